@@ -1,0 +1,3 @@
+from ghg_assets.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The ACT real-estate assessment and decarbonization pathways."""

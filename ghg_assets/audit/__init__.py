@@ -1,0 +1,1 @@
+"""Published years, their restatements, and the trail behind a figure."""

@@ -1,0 +1,1 @@
+"""From feed rows to one history per account, and its audit."""

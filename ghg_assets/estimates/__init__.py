@@ -1,0 +1,1 @@
+"""Use that no bill covers, and how good its estimates are."""

@@ -1,0 +1,49 @@
+"""Refuse input rows that break a rule, naming file, row, cause and mend."""
+
+import polars as pl
+
+from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
+
+
+def refuse(rows: pl.DataFrame, when: pl.Expr, cause: str, mend: str) -> None:
+    """Stop if any row meets `when`. `cause` and `mend` may name the row's columns in braces."""
+    broken = rows.filter(when).sort("source_file", "source_row")
+    if broken.height:
+        raise InputError(
+            (
+                Problem(row["source_file"], row["source_row"], cause.format(**row), mend.format(**row))
+                for row in broken.head(PROBLEMS_SHOWN).iter_rows(named=True)
+            ),
+            total=broken.height,
+        )
+
+
+def refuse_repeats(rows: pl.DataFrame, key: tuple[str, ...]) -> None:
+    named = ", ".join(f"{name} '{{{name}}}'" for name in key)
+    refuse(
+        rows.with_columns(
+            _first_file=pl.col("source_file").first().over(key),
+            _first_row=pl.col("source_row").first().over(key),
+        ),
+        ~pl.struct(key).is_first_distinct(),
+        named + " is already in {_first_file}, row {_first_row}",
+        "Keep one of the two rows.",
+    )
+
+
+def refuse_unknown(rows: pl.DataFrame, column: str, known: pl.Series, register: str) -> None:
+    refuse(
+        rows,
+        ~pl.col(column).is_in(known.implode()),
+        f"{column} '{{{column}}}' is not in {register}",
+        f"Correct it, or add it to {register}.",
+    )
+
+
+def refuse_reversed(rows: pl.DataFrame, first: str, last: str) -> None:
+    refuse(
+        rows,
+        pl.col(last) < pl.col(first),
+        f"{last} {{{last}}} is before {first} {{{first}}}",
+        "Correct the dates.",
+    )

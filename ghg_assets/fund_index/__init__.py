@@ -1,0 +1,1 @@
+"""Fund eligibility, returns and the index."""

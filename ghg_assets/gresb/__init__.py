@@ -1,0 +1,1 @@
+"""GRESB's asset data, aggregation and indicative scores."""

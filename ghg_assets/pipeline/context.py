@@ -1,0 +1,96 @@
+"""What a step may use while it builds."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from ghg_assets.pipeline.step import Source, Step
+from ghg_assets.portfolio import InputFile, Portfolio
+from ghg_assets.settings import Settings
+from ghg_assets.shipped import sql_text
+from ghg_assets.tables.model import Table
+from ghg_assets.warehouse.store import Store, quoted
+
+
+@dataclass
+class Context:
+    portfolio: Portfolio
+    store: Store
+    step: Step
+    partition: int | None = None
+    notes: list[str] = field(default_factory=list)
+    outputs: dict[str, Path] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> Settings:
+        return self.portfolio.settings
+
+    @property
+    def year(self) -> int:
+        """The year, or reporting year, being built."""
+        if self.partition is None:
+            raise LookupError(f"Step {self.step.name} is not partitioned by year.")
+        return self.partition
+
+    @property
+    def base_year(self) -> int:
+        return self.settings.base_year(self.year)
+
+    def files(self, source: Source) -> tuple[InputFile, ...]:
+        if source not in self.step.sources:
+            raise LookupError(f"Step {self.step.name} does not declare the source {source.name}.")
+        return self.portfolio.files(source.name)
+
+    def read(self, table: Table, *columns: str) -> pl.DataFrame:
+        """The declared slice of a table, in no set order: all its columns, or those named."""
+        self._require({table.name})
+        names = ", ".join(map(quoted, columns or table.schema))
+        return self.store.query(f"select {names} from {quoted(table.name)}")
+
+    def sql(self, name: str, /, **given: object) -> pl.DataFrame:
+        """Run `sql/<name>.sql`. A frame is visible as a table, and any other value as `$key`.
+
+        A yearly step also has `$year`, `$reporting_year` (the same number) and `$base_year`.
+        """
+        text = sql_text(name)
+        self._require(set(re.findall(r"\b(?:from|join)\s+(\w+)", re.sub("--.*", "", text))) - given.keys())
+        if self.partition is not None:
+            given = {"year": self.year, "reporting_year": self.year, "base_year": self.base_year, **given}
+        return self.store.query(text, **given)
+
+    def note(self, message: str) -> None:
+        """Tell the user, in the summary, the UI and the report."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def cache(self, name: str) -> Path:
+        """A folder that outlives the run. It may vanish at any time, so write to it by rename."""
+        folder = self.portfolio.state / "cache" / name
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
+    def output(self, name: str) -> Path:
+        """Where to write a file that appears as `name` in the results folder once the whole run succeeds."""
+        path = self.portfolio.state / "drafts" / f"{self.step.name}-{self.partition}" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self.outputs[name] = path
+        return path
+
+    @contextmanager
+    def sliced(self) -> Iterator[None]:
+        """Hide the years that the step does not declare, so that skipping it can never be wrong."""
+        own = [self.step.usual_slice(table) for table in self.step.tables]
+        window = self.settings.window_years
+        bounds = {part.table: part.bounds(self.partition, window) for part in (*self.step.slices, *own)}
+        with self.store.showing_only({table: years for table, years in bounds.items() if years}):
+            yield
+
+    def _require(self, names: set[str]) -> None:
+        declared = (*self.step.tables, *self.step.ledger, *(part.table for part in self.step.slices))
+        hidden = (names & self.store.table_names) - {table.name for table in declared}
+        if hidden:
+            raise LookupError(f"Step {self.step.name} reads {sorted(hidden)} without declaring it.")

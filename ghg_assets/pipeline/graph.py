@@ -1,0 +1,46 @@
+"""The steps in the order of their dependencies."""
+
+from collections.abc import Iterable
+from graphlib import TopologicalSorter
+
+from ghg_assets.pipeline.step import Source, Step
+from ghg_assets.tables.ledger import LEDGER
+from ghg_assets.tables.model import Table
+
+
+class Graph:
+    def __init__(self, steps: Iterable[Step], other_tables: Iterable[Table] = ()) -> None:
+        """`other_tables` are written by a command, not by a step."""
+        given = list(steps)
+        self.maker = {table.name: step for step in given for table in step.tables}
+        self.steps = tuple(TopologicalSorter({step: self.parents(step) for step in given}).static_order())
+        self.tables = (*(table for step in self.steps for table in step.tables), *other_tables, *LEDGER)
+        names = [table.name for table in self.tables]
+        if repeated := {name for name in names if names.count(name) > 1}:
+            raise ValueError(f"Declared twice: {sorted(repeated)}")
+        if unmade := {part.table.name for step in given for part in step.slices} - set(names):
+            raise ValueError(f"Read, but built by no step: {sorted(unmade)}")
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return tuple(dict.fromkeys(source for step in self.steps for source in step.sources))
+
+    def parents(self, step: Step) -> list[Step]:
+        names = (part.table.name for part in step.slices)
+        return list(dict.fromkeys(self.maker[name] for name in names if name in self.maker))
+
+    def upstream(self, steps: Iterable[Step]) -> list[Step]:
+        """The steps and all that they need, in order."""
+        found = set(steps)
+        for step in reversed(self.steps):
+            if step in found:
+                found.update(self.parents(step))
+        return [step for step in self.steps if step in found]
+
+    def downstream(self, steps: Iterable[Step]) -> list[Step]:
+        """The steps and all that depends on them, in order."""
+        found = set(steps)
+        for step in self.steps:
+            if found.intersection(self.parents(step)):
+                found.add(step)
+        return [step for step in self.steps if step in found]

@@ -1,0 +1,97 @@
+"""The record of what was built from what. It is written in the same transaction as the rows."""
+
+from dataclasses import astuple
+
+import polars as pl
+
+from ghg_assets.pipeline.gates import Verdict
+from ghg_assets.pipeline.step import Step
+from ghg_assets.tables.ledger import CHECK_RESULTS, NOTES, OUTPUT_FILES, STEP_BUILDS, TABLE_VERSIONS
+from ghg_assets.tables.model import Table
+from ghg_assets.warehouse.store import Row, Store
+
+Version = tuple[int, str]
+
+
+class Ledger:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.reload()
+
+    def reload(self) -> None:
+        self.builds: dict[str, dict[int | None, str]] = {}
+        for step, year, digest in self.store.rows(STEP_BUILDS):
+            self.builds.setdefault(step, {})[year] = digest
+        self.versions: dict[str, dict[int | None, Version]] = {}
+        for name, year, count, digest in self.store.rows(TABLE_VERSIONS):
+            self.versions.setdefault(name, {})[year] = (count, digest)
+        self._entries = {table: self.store.rows(table) for table in (CHECK_RESULTS, NOTES, OUTPUT_FILES)}
+
+    def years(self, step: Step) -> set[int]:
+        return {year for year in self.builds.get(step.name, {}) if year is not None}
+
+    def version(self, table: Table, bounds: tuple[int, int] | None = None) -> list[str]:
+        return sorted(
+            f"{year}:{count}:{digest}"
+            for year, (count, digest) in self.versions.get(table.name, {}).items()
+            if bounds is None or year is None or bounds[0] <= year <= bounds[1]
+        )
+
+    def row_count(self, table: Table, years: set[int] | None = None) -> int:
+        versions = self.versions.get(table.name, {})
+        if table.span:
+            # A row that crosses New Year is in two years' versions.
+            return self.store.count(table)
+        return sum(count for year, (count, _) in versions.items() if years is None or year in years)
+
+    def verdicts(self, step: Step, year: int | None) -> list[Verdict]:
+        return [Verdict(*row) for row in self._of(CHECK_RESULTS, step, year)]
+
+    def notes(self, step: Step, year: int | None) -> list[str]:
+        return [message for (message,) in self._of(NOTES, step, year)]
+
+    def outputs(self, step: Step, year: int | None) -> dict[str, str]:
+        return dict(self._of(OUTPUT_FILES, step, year))
+
+    def record(
+        self,
+        step: Step,
+        year: int | None,
+        digest: str,
+        verdicts: list[Verdict],
+        notes: list[str],
+        outputs: dict[str, str],
+    ) -> None:
+        for table in step.tables:
+            self.record_version(table, year)
+        place = (step.name, year)
+        if self.builds.get(step.name, {}).get(year) != digest:
+            self._replace(STEP_BUILDS, [(*place, digest)], step=step.name, partition_year=year)
+            self.builds.setdefault(step.name, {})[year] = digest
+        entries: dict[Table, list[Row]] = {
+            CHECK_RESULTS: [astuple(verdict) for verdict in verdicts],
+            NOTES: [(message,) for message in notes],
+            OUTPUT_FILES: list(outputs.items()),
+        }
+        for table, rows in entries.items():
+            if rows != self._of(table, step, year):
+                placed = [(*place, *row) for row in rows]
+                self._replace(table, placed, step=step.name, partition_year=year)
+                self._entries[table] = [row for row in self._entries[table] if row[:2] != place] + placed
+
+    def record_version(self, table: Table, year: int | None = None) -> None:
+        found = self.store.digests(table, year)
+        held = self.versions.get(table.name, {})
+        others = {} if year is None else {key: version for key, version in held.items() if key != year}
+        if others | found != held:
+            match: dict[str, object] = {} if year is None else {"partition_year": year}
+            rows = [(table.name, key, *version) for key, version in found.items()]
+            self._replace(TABLE_VERSIONS, rows, table_name=table.name, **match)
+            self.versions[table.name] = others | found
+
+    def _of(self, table: Table, step: Step, year: int | None) -> list[Row]:
+        return [row[2:] for row in self._entries[table] if row[:2] == (step.name, year)]
+
+    def _replace(self, table: Table, rows: list[Row], **match: object) -> None:
+        self.store.delete(table, **match)
+        self.store.insert(table, pl.DataFrame(rows, schema=table.schema, orient="row"))

@@ -1,0 +1,102 @@
+"""A step: the tables that it builds, what it reads, and what must hold afterwards."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ghg_assets.tables.model import Column, Partitioning, Slice, Table
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from ghg_assets.pipeline.context import Context
+
+# A table may come in several pieces, to bound memory. One that never comes is empty.
+Built = Iterable[tuple[Table, "pl.DataFrame"]]
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input: a register such as `holdings`, or a folder such as `bills/`."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...] = ()
+    # The rows that `init` writes, where a header alone would not do.
+    template: Callable[[], pl.DataFrame] | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """`find` returns the offending rows. It sees the step's new rows before they are committed."""
+
+    table: Table
+    name: str
+    description: str
+    find: Callable[[Context], pl.DataFrame]
+    blocking: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A yearly step is built once per year, given as `ctx.year`. A quarterly one builds every quarter.
+
+    A step must depend on nothing but its settings, sources and reads: it is skipped when they are unchanged.
+    """
+
+    name: str
+    group: str
+    tables: tuple[Table, ...]
+    build: Callable[[Context], Built]
+    reads: tuple[Table | Slice, ...] = ()
+    sources: tuple[Source, ...] = ()
+    checks: tuple[Check, ...] = ()
+    # For a step that writes files and no table.
+    description: str = ""
+    # Ledger tables that it reads, such as `notes`. They are not assets, so it must come after their writers.
+    ledger: tuple[Table, ...] = ()
+    # Whatever else the result depends on, such as today's date, as text.
+    outside: Callable[[Context], str] | None = None
+
+    @property
+    def partitioning(self) -> Partitioning | None:
+        return self.tables[0].partitioning if self.tables else None
+
+    @property
+    def is_yearly(self) -> bool:
+        return self.partitioning in (Partitioning.YEAR, Partitioning.REPORTING_YEAR)
+
+    @cached_property
+    def slices(self) -> tuple[Slice, ...]:
+        """A bare table means the step's own partition if both are partitioned alike, and else all of it."""
+        return tuple(read if isinstance(read, Slice) else self.usual_slice(read) for read in self.reads)
+
+    def usual_slice(self, table: Table) -> Slice:
+        return table.years() if self.is_yearly and table.partitioning is self.partitioning else table.whole()
+
+
+def table_step(
+    table: Table,
+    group: str,
+    build: Callable[[Context], pl.DataFrame],
+    reads: tuple[Table | Slice, ...] = (),
+    checks: tuple[Check, ...] = (),
+    sources: tuple[Source, ...] = (),
+) -> Step:
+    """A step that builds one table with one function."""
+    return Step(table.name, group, (table,), lambda ctx: [(table, build(ctx))], reads, sources, checks)
+
+
+def sql_step(
+    table: Table, group: str, reads: tuple[Table | Slice, ...], checks: tuple[Check, ...] = ()
+) -> Step:
+    """A step that builds one table with `sql/<group>/<table>.sql`."""
+    return table_step(table, group, lambda ctx: ctx.sql(f"{group}/{table.name}"), reads, checks)
+
+
+def sql_check(table: Table, query: str, description: str, blocking: bool = True) -> Check:
+    """A check named after `sql/<query>.sql`, which selects the offending rows."""
+    return Check(table, query.rpartition("/")[2], description, lambda ctx: ctx.sql(query), blocking)

@@ -1,0 +1,95 @@
+"""A portfolio folder: its settings, its input files and where its results go."""
+
+import hashlib
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+from ghg_assets.errors import InputError, Problem, UserError
+from ghg_assets.settings import Settings, load_settings
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """`name` is the path within the portfolio, as messages and `source_file` give it."""
+
+    path: Path
+    name: str
+
+    @cached_property
+    def sha256(self) -> str:
+        try:
+            with self.path.open("rb") as stream:
+                return hashlib.file_digest(stream, "sha256").hexdigest()
+        except OSError as error:
+            cause = f"the file cannot be read ({error.strerror})"
+            mend = "Make it readable, or move it out of the portfolio."
+            raise InputError(Problem(self.name, None, cause, mend)) from error
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """Files are listed and hashed once, so that one run sees one state of the folder."""
+
+    folder: Path
+    out: Path
+    settings: Settings
+    today: date = field(default_factory=date.today)
+    _listed: dict[str, tuple[InputFile, ...]] = field(default_factory=dict, repr=False, compare=False)
+
+    @classmethod
+    def open(cls, folder: Path, out: Path | None = None) -> "Portfolio":
+        if not folder.is_dir():
+            raise UserError(f"{folder} is not a folder. Create a portfolio with `ghg-assets init {folder}`.")
+        folder = folder.resolve()
+        return cls(folder, results_folder(folder, out), load_settings(folder))
+
+    @property
+    def state(self) -> Path:
+        return state_folder(self.out)
+
+    def files(self, source: str) -> tuple[InputFile, ...]:
+        """The files of a folder (`bills/`), or of a register (`holdings`) in any accepted format."""
+        if source not in self._listed:
+            paths = self._below(source) if source.endswith("/") else self._named(source)
+            self._listed[source] = tuple(
+                InputFile(path, path.relative_to(self.folder).as_posix()) for path in sorted(paths)
+            )
+        return self._listed[source]
+
+    def _below(self, source: str) -> list[Path]:
+        tops = [path for path in self.folder.iterdir() if f"{path.name.lower()}/" == source and path.is_dir()]
+        return [path for top in tops for path in self._walk(top, frozenset())]
+
+    def _walk(self, folder: Path, above: frozenset[Path]) -> list[Path]:
+        # Linked folders are followed, since skipping one would lose its bills in silence.
+        real = folder.resolve()
+        if real in above or real == self.out:
+            return []
+        found: list[Path] = []
+        for path in folder.iterdir():
+            if not is_ignored(path.name):
+                found += self._walk(path, above | {real}) if path.is_dir() else [path]
+        return found
+
+    def _named(self, source: str) -> list[Path]:
+        names = {source + suffix + packed for suffix in TABLE_SUFFIXES for packed in ("", ".gz")}
+        return [path for path in self.folder.iterdir() if path.name.lower() in names]
+
+
+def results_folder(folder: Path, out: Path | None) -> Path:
+    return (out or folder / "out").resolve()
+
+
+def state_folder(out: Path) -> Path:
+    """The private folder for the working warehouse, caches and run history."""
+    return out / ".state"
+
+
+def is_ignored(name: str) -> bool:
+    """Hidden files, and the lock files that spreadsheet programs leave."""
+    return name.startswith((".", "~$")) or name.lower() in SYSTEM_FILES

@@ -1,0 +1,1 @@
+"""The reports and exports that people read."""

@@ -1,0 +1,48 @@
+"""The keys of portfolio.toml."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from ghg_assets.settings.act import ActSettings
+from ghg_assets.settings.bills import BillSettings
+from ghg_assets.settings.funds import FundSettings
+from ghg_assets.settings.gresb import GresbSettings
+from ghg_assets.settings.operations import ScheduleSettings
+from ghg_assets.settings.reading import ReadingSettings
+from ghg_assets.settings.report import ReportSettings
+from ghg_assets.settings.section import Section
+from ghg_assets.settings.weather import WeatherSettings
+
+
+class Settings(Section):
+    name: str = Field(default="", examples=["My portfolio"])
+    """The name on reports. The default is the folder's."""
+    reporting_year: int | None = Field(default=None, ge=1990, le=2100, examples=[2025])
+    """The default is the latest year that the data covers whole."""
+    window_years: int = Field(default=5, ge=1, le=30)
+    """Years reported side by side. The base year is the first of them."""
+    factor_set: Literal["current", "nir-egrid-2016"] = "current"
+    """The shipped emission factors: "current", or "nir-egrid-2016" for the 2018 methodology's table."""
+    factor_method: Literal["latest", "annual"] = "latest"
+    """Either "latest", the reporting year's factors for every year, or "annual", each year's own."""
+    end_dates: Literal["auto", "inclusive", "exclusive"] = "auto"
+    """Whether a bill's end date counts: "inclusive", "exclusive", or "auto" to decide per account."""
+    estimate: bool = True
+    """Fill missing bills. With false, gaps stay empty and are reported."""
+    max_rejected_share: float = Field(default=0.05, ge=0, le=1)
+    """A run stops when more than this share of its bill rows is rejected."""
+    significance_threshold: float = Field(default=0.05, ge=0, le=1)
+    """Warn when a published base year has moved by more than this share."""
+
+    reading: ReadingSettings = ReadingSettings()
+    bills: BillSettings = BillSettings()
+    weather: WeatherSettings = WeatherSettings()
+    gresb: GresbSettings = GresbSettings()
+    funds: FundSettings = FundSettings()
+    act: ActSettings = ActSettings()
+    report: ReportSettings = ReportSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+
+    def base_year(self, reporting_year: int) -> int:
+        return reporting_year - self.window_years + 1

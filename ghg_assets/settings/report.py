@@ -1,0 +1,7 @@
+"""The `[report]` table of portfolio.toml."""
+
+from ghg_assets.settings.section import Section
+
+
+class ReportSettings(Section):
+    pass

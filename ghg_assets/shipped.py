@@ -1,0 +1,37 @@
+"""The SQL and reference data that ship with the package."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+
+PACKAGE = Path(__file__).parent
+
+
+def shipped_folder(name: str) -> Path:
+    """A wheel holds the folder inside the package; a checkout holds it beside the package."""
+    return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parent / name
+
+
+@cache
+def sql_text(name: str) -> str:
+    """The text of `sql/<name>.sql`."""
+    return (shipped_folder("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
+@cache
+def reference(name: str) -> pl.DataFrame:
+    """The rows of `reference_data/<name>.csv`."""
+    return pl.read_csv(shipped_folder("reference_data") / f"{name}.csv", infer_schema_length=None)
+
+
+@cache
+def code_digest() -> str:
+    """Changes with any code, query or reference figure, so that an upgrade recomputes what it must."""
+    digest = hashlib.sha256()
+    roots = {PACKAGE, shipped_folder("sql"), shipped_folder("reference_data")}
+    for path in sorted({path for root in roots for path in root.rglob("*.*")}):
+        if path.suffix != ".pyc" and path.is_file():
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

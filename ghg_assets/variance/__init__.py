@@ -1,0 +1,1 @@
+"""Why one year differs from another."""

@@ -1,0 +1,121 @@
+"""Reads and writes of declared tables on one DuckDB connection."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from ghg_assets.tables.model import Partitioning, Table
+
+Row = tuple[Any, ...]
+
+
+def quoted(name: str) -> str:
+    """An identifier from a declaration. Users' values are always bound, never formatted."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+class Store:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+        self.catalog: str = connection.execute("select current_database()").fetchall()[0][0]
+        self.table_names: set[str] = set()
+
+    def path(self, name: str) -> str:
+        """The table itself, even while a view of some of its years hides it."""
+        return f"{quoted(self.catalog)}.main.{quoted(name)}"
+
+    def query(self, text: str, /, **given: object) -> pl.DataFrame:
+        """A frame is visible as a table, and any other value as `$key`."""
+        frames = {key: value for key, value in given.items() if isinstance(value, pl.DataFrame)}
+        used = set(re.findall(r"\$([a-z_]\w*)", re.sub("--.*", "", text)))
+        for key, frame in frames.items():
+            self.connection.register(key, frame.to_arrow())
+        try:
+            return self.connection.execute(text, {key: given[key] for key in used}).pl()
+        finally:
+            for key in frames:
+                # An aborted transaction refuses this, and its rollback drops the view anyway.
+                with suppress(duckdb.Error):
+                    self.connection.unregister(key)
+
+    def rows(self, table: Table) -> list[Row]:
+        names = ", ".join(map(quoted, table.schema))
+        return self.connection.execute(f"select {names} from {self.path(table.name)}").fetchall()
+
+    def count(self, table: Table) -> int:
+        return int(self.connection.execute(f"select count(*) from {self.path(table.name)}").fetchall()[0][0])
+
+    def insert(self, table: Table, frame: pl.DataFrame) -> None:
+        if frame.height:
+            self.query(f"insert into {self.path(table.name)} by name select * from _rows", _rows=frame)
+
+    def delete(self, table: Table, **match: object) -> None:
+        """Delete the rows whose columns have these values, or one of a list of values."""
+        tests = [
+            f"list_contains(?, {quoted(name)})"
+            if isinstance(value, list)
+            else f"{quoted(name)} is not distinct from ?"
+            for name, value in match.items()
+        ]
+        where = " and ".join(tests) or "true"
+        self.connection.execute(f"delete from {self.path(table.name)} where {where}", list(match.values()))
+
+    def repeated_keys(self, table: Table) -> pl.DataFrame:
+        key = ", ".join(map(quoted, table.key))
+        return self.query(
+            f"select 'key: repeated' as broken_rule, {key} from {quoted(table.name)} "
+            f"group by {key} having count(*) > 1 order by {key}"
+        )
+
+    def digests(self, table: Table, year: int | None) -> dict[int | None, tuple[int, str]]:
+        """Row count and an order-free digest, per year where the table can be read by year."""
+        by, where = "null", "true"
+        if table.span:
+            first, last = map(quoted, table.span)
+            by = f"unnest(generate_series(year({first}), year({last})))"
+        elif table.partitioning in (Partitioning.YEAR, Partitioning.REPORTING_YEAR):
+            by = quoted(str(table.partition_column))
+            where = "true" if year is None else f"{by} = {year:d}"
+        names = ", ".join(map(quoted, table.schema))
+        # Hashed twice, because a sum of DuckDB's combined hashes can miss two rows that swap values.
+        rows = self.connection.execute(
+            f"select part, count(*), sum(digest)::varchar "
+            f"from (select {by} as part, hash(hash({names})) as digest "
+            f"from {self.path(table.name)} where {where}) group by part"
+        ).fetchall()
+        return {part: (count, digest) for part, count, digest in rows}
+
+    @contextmanager
+    def showing_only(self, years: Mapping[Table, tuple[int, int]]) -> Iterator[None]:
+        """Inside a transaction, hide each table behind a view of some of its years."""
+        for table, (first, last) in years.items():
+            if table.span:
+                start, end = map(quoted, table.span)
+                test = f"{end} >= date '{first:04d}-01-01' and {start} < date '{last + 1:04d}-01-01'"
+            else:
+                test = f"{quoted(table.partition_column or 'year')} between {first:d} and {last:d}"
+            self.connection.execute(
+                f"create temp view {quoted(table.name)} as select * from {self.path(table.name)} where {test}"
+            )
+        # After an error the rollback drops the views.
+        yield
+        for table in years:
+            self.connection.execute(f"drop view temp.main.{quoted(table.name)}")
+
+    def transact(self, work: Callable[[], None], on_rollback: Callable[[], None] = lambda: None) -> None:
+        """Do all of `work` or none of it."""
+        self.connection.begin()
+        try:
+            work()
+            self.connection.commit()
+        except BaseException:
+            # A failed commit has already rolled back, and a full disk leaves no connection to ask.
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            with suppress(duckdb.Error):
+                on_rollback()
+            raise

@@ -1,0 +1,1 @@
+"""Hourly temperatures, degree hours and weather models."""

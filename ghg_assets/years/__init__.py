@@ -1,0 +1,1 @@
+"""Which years the portfolio covers, and which one is reported."""

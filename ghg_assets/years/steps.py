@@ -1,0 +1,46 @@
+"""Find the reporting year and the reach of the data."""
+
+from datetime import date, timedelta
+
+import polars as pl
+
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Built, Step
+from ghg_assets.tables.bills import BILLS
+from ghg_assets.tables.calendar import CALENDAR, HORIZON
+
+
+def latest_whole_year(spans: pl.DataFrame) -> int:
+    """The last year whose end at least half of the accounts billed in it reach, or else the last billed."""
+    years = range(spans["start_date"].dt.year().min(), spans["last_date"].dt.year().max() + 1)  # type: ignore[arg-type,operator]
+    for year in reversed(years):
+        first, last = date(year, 1, 1), date(year, 12, 31)
+        billed = spans.filter(pl.col("start_date") <= last, pl.col("last_date") >= first)
+        reached = billed.filter(pl.col("last_date") >= last)
+        if reached.height * 2 >= max(billed.height, 1) and (billed["start_date"] <= first).any():
+            return year
+    return years[-1]
+
+
+def _facts(ctx: Context) -> tuple[int, list[int], date]:
+    spans = ctx.sql("years/account_spans")
+    today = ctx.portfolio.today
+    years = [*spans["start_date"].dt.year().unique(), *spans["last_date"].dt.year().unique()]
+    reporting_year = ctx.settings.reporting_year or (latest_whole_year(spans) if years else today.year - 1)
+    last_day = max([date(reporting_year, 12, 31), *spans["last_date"].unique()])
+    return reporting_year, years, min(last_day + timedelta(days=1), today)
+
+
+def _build(ctx: Context) -> Built:
+    reporting_year, years, horizon = _facts(ctx)
+    years += [ctx.settings.base_year(reporting_year), reporting_year]
+    yield CALENDAR, pl.DataFrame([(reporting_year, min(years), max(years))], CALENDAR.schema, orient="row")
+    yield HORIZON, pl.DataFrame({"horizon_date": [horizon]})
+
+
+# Today's date matters only where it caps the horizon, so most nights leave this step unchanged.
+STEPS = (
+    Step(
+        "calendar", "bills", (CALENDAR, HORIZON), _build, (BILLS,), outside=lambda ctx: str(_facts(ctx)[::2])
+    ),
+)
