@@ -1,0 +1,125 @@
+"""The demo's places, buildings and meters. Every figure is invented; a larger demo repeats the cast."""
+
+import polars as pl
+
+
+def _table(text: str) -> pl.DataFrame:
+    rows = ("|".join(cell.strip() for cell in line.split("|")) for line in text.strip().splitlines())
+    return pl.read_csv("\n".join(rows).encode(), separator="|", infer_schema_length=None)
+
+
+# `mean_c` and `swing_c` are the year's mean temperature and half its seasonal range.
+CITIES = _table("""
+city      | country | region | grid_region | latitude | longitude | utc_offset_hours | mean_c | swing_c
+Toronto   | CA      | ON     |             | 43.68    | -79.42    | -5               | 9.0    | 13.5
+Montreal  | CA      | QC     |             | 45.51    | -73.62    | -5               | 7.0    | 15.5
+Calgary   | CA      | AB     |             | 51.05    | -114.07   | -7               | 4.5    | 12.0
+Vancouver | CA      | BC     |             | 49.24    | -123.05   | -8               | 10.5   | 7.5
+Chicago   | US      | IL     | RFCW        | 41.87    | -87.75    | -6               | 10.5   | 14.0
+Dallas    | US      | TX     | ERCT        | 32.79    | -96.81    | -6               | 19.5   | 11.0
+""")
+
+# A typical building of each class: its size, its value in CAD per ft2, and a year's use per ft2.
+CLASSES = _table("""
+asset_class | gresb_type | area_ft2 | value | kwh  | heat_kwh | water_m3 | waste_kg
+office      | OCMI       | 240000   | 430   | 15.0 | 9.0      | 0.055    | 0.20
+retail      | RCSC       | 160000   | 380   | 16.0 | 9.5      | 0.085    | 0.55
+medical     | OFMO       | 85000    | 450   | 19.0 | 12.0     | 0.095    | 0.35
+residential | RMFH       | 200000   | 470   | 7.5  | 13.0     | 0.170    | 0.40
+industrial  | INDW       | 260000   | 190   | 6.5  | 8.0      | 0.015    | 0.15
+hotel       | HTL        | 170000   | 400   | 14.0 | 16.0     | 0.200    | 0.60
+""")
+
+# `meters` names rows of METERS. `meter:quirk` gives that account something for the audits to find.
+BUILDINGS = _table("""
+city      | asset_class | story           | meters
+Toronto   | office      | supplier_factor | power submeter data_centre steam chilled water waste recycling
+Calgary   | office      | rec_share       | power gas:gap water waste
+Chicago   | retail      | acquired        | common tenant_power gas water
+Montreal  | residential |                 | power:late gas:read_dates water waste compost
+Toronto   | industrial  |                 | pass_power pass_gas outdoor
+Vancouver | office      | developed       | power thermal water waste incinerated
+Dallas    | office      | sold            | power gas water waste
+Calgary   | retail      | demolished      | power gas water
+Toronto   | residential | share_raised    | power gas old_meter new_meter waste
+Dallas    | industrial  | rec_volume      | power solar tenant_gas
+Toronto   | medical     | offsets         | power:copy gas:spike water waste
+Montreal  | office      |                 | power oil water:untracked waste
+Chicago   | office      | rec_failing     | power:rebill submeter steam water waste
+Calgary   | industrial  |                 | power:unit_slip propane water
+Vancouver | residential | acquired_early  | power gas water incinerated
+Toronto   | retail      |                 | common:bad_rows tenant_power gas outdoor water
+Calgary   | office      | share_cut       | power hot_water water waste
+Montreal  | hotel       |                 | power gas water:own_layout waste
+Toronto   | industrial  |                 | tenant_power tenant_gas
+Chicago   | residential |                 | power:read_dates gas:estimates water waste
+Toronto   | office      | transferred     | services tenant_power gas water waste
+Vancouver | retail      |                 | common tenant_power gas water
+Calgary   | residential | offsets         | power gas water waste
+Dallas    | office      | rec_share       | power:gap data_centre gas water
+Montreal  | industrial  |                 | pass_power pass_gas water:own_layout
+Toronto   | office      |                 | power submeter gas water waste
+Vancouver | medical     |                 | power gas:read_dates water
+Chicago   | industrial  | acquired        | power gas water
+Toronto   | residential | developed       | power gas water waste
+Calgary   | medical     |                 | power gas water
+Montreal  | retail      |                 | common tenant_power gas water:own_layout
+Dallas    | residential |                 | power gas water waste
+Toronto   | office      |                 | power:read_dates gas water recycling waste
+Vancouver | industrial  | sold_early      | power gas water
+Calgary   | office      | rec_volume      | power gas water waste
+Chicago   | medical     |                 | power gas:gap water
+Toronto   | hotel       |                 | power gas water waste
+Montreal  | office      |                 | power gas water waste
+Dallas    | retail      |                 | common tenant_power outdoor water
+Vancouver | office      |                 | power gas water incinerated
+""")
+
+# `part` is the share of the building's use that passes through the meter, and `floor` the share of its area.
+METERS = _table("""
+role         | code | utility         | paid_by      | space           | part  | floor
+power        | E1   | electricity     | landlord     | whole_building  | 1.0   |
+common       | E1   | electricity     | landlord     | common_area     | 0.3   | 0.2
+services     | E1   | electricity     | landlord     | shared_services | 0.55  |
+tenant_power | E2   | electricity     | tenant       | tenant_space    | 0.6   | 0.8
+pass_power   | E2   | electricity     | pass_through | whole_building  | 1.0   |
+submeter     | E3   | electricity     | landlord     | tenant_space    | 0.18  | 0.3
+data_centre  | E4   | electricity     | landlord     | tenant_space    | 0.15  | 0.02
+outdoor      | E5   | electricity     | landlord     | outdoor         | 0.03  |
+solar        | E6   | electricity     | landlord     | whole_building  | -0.08 |
+gas          | G1   | natural_gas     | landlord     | whole_building  | 1.0   |
+tenant_gas   | G2   | natural_gas     | tenant       | whole_building  | 1.0   |
+pass_gas     | G2   | natural_gas     | pass_through | whole_building  | 1.0   |
+oil          | F1   | fuel_oil        | landlord     | whole_building  | 0.6   |
+propane      | F2   | propane         | landlord     | whole_building  | 0.3   |
+steam        | H1   | steam           | landlord     | whole_building  | 0.8   |
+hot_water    | H2   | hot_water       | landlord     | whole_building  | 0.8   |
+thermal      | H3   | thermal         | landlord     | whole_building  | 0.7   |
+chilled      | C1   | chilled_water   | landlord     | whole_building  | 0.35  |
+water        | W1   | water           | landlord     | whole_building  | 1.0   |
+old_meter    | W1   | water           | landlord     | whole_building  | 1.0   |
+new_meter    | W2   | water           | landlord     | whole_building  | 1.0   |
+waste        | T1   | waste_landfill  | landlord     | whole_building  | 0.6   |
+incinerated  | T2   | waste_to_energy | landlord     | whole_building  | 0.5   |
+recycling    | T3   | waste_recycled  | landlord     | whole_building  | 0.6   |
+compost      | T4   | waste_composted | landlord     | whole_building  | 0.2   |
+""")
+
+STEMS = (
+    *("Alderwick", "Birchmere", "Copperlea", "Dunhollow", "Elmsworth", "Foxbarrow", "Glenharrow"),
+    *("Hazelmoor", "Ironvale", "Juniper Reach", "Kestrel Bay", "Larchfield", "Millwhistle", "Northquill"),
+    *("Otterbrook", "Pinewarden", "Quarrygate", "Rowanmere", "Silverfen", "Tamarack Bend", "Umberlea"),
+    *("Violet Ridge", "Wrenhaven", "Yarrowdale", "Ambercroft", "Bramblewick", "Cinderford Mews"),
+    *("Dovecote Hill", "Emberton", "Fernhollow", "Gullwing", "Heronwatch", "Inkwell", "Jasperfield"),
+    *("Kilnworth", "Lanternside", "Mossgarden", "Nettlebay", "Orchard Quay", "Ploverstone"),
+)
+SUFFIXES = {
+    "office": "Tower",
+    "retail": "Market",
+    "medical": "Medical Centre",
+    "residential": "Residences",
+    "industrial": "Logistics Park",
+    "hotel": "Hotel",
+}
+GREEN_SUPPLIER = "Fictional Wind Power"
+DISTRICT_SUPPLIER = "Fictional District Energy"
