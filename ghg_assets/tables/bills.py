@@ -1,20 +1,43 @@
 """Bills, as accepted and as set aside."""
 
 from ghg_assets.tables.model import Column, Table
+from ghg_assets.tables.registers import ASSET_CLASS, CLOSED_ON, NAME, OPENED_ON
 from ghg_assets.tables.shared import (
     ACCOUNT_ID,
+    AREA_FT2,
     END_DATE,
+    MESSAGE,
     PROPERTY_ID,
     PROVENANCE,
     QUANTITY,
+    SOURCE_FILE,
+    SOURCE_ROW,
     START_DATE,
     UNIT,
     UTILITY,
 )
 
+SOURCE_SHEET = Column("source_sheet", "text", "The sheet, where the file is a workbook.", nullable=True)
+ROW_COUNT = Column(
+    "row_count",
+    "integer",
+    "Input rows that this stands for: more than 1 for line items or intervals that were added up, "
+    "and 0 for the further parts of a row that was split.",
+    minimum=0,
+)
+ORIGIN = (SOURCE_FILE, SOURCE_SHEET, SOURCE_ROW, ROW_COUNT)
+
+BILLED_QUANTITY = Column("billed_quantity", "number", "The amount as billed, in `billed_unit`.")
+BILLED_UNIT = Column("billed_unit", "text", "The unit as the file spells it.")
+COST = Column("cost", "number", "The amount billed, in the bill's currency.", nullable=True)
+ESTIMATED = Column("estimated", "boolean", "Whether the utility estimated the reading.", default=False)
+BILL_ID = Column("bill_id", "text", "The utility's number for the bill.", nullable=True)
+ISSUED_ON = Column("issued_on", "date", "The day on which the bill was issued.", nullable=True)
+
 BILLS = Table(
     "bills",
-    "One row per accepted bill, in the warehouse's unit.",
+    "One row per accepted bill, in the warehouse's unit. An account's metered bills never share a day, "
+    "except that an export may stand beside the import of the same period.",
     (
         ACCOUNT_ID,
         PROPERTY_ID,
@@ -23,14 +46,175 @@ BILLS = Table(
         END_DATE,
         QUANTITY,
         UNIT,
-        Column("cost", "number", "The amount billed, in the bill's currency.", nullable=True),
-        Column("estimated", "boolean", "Whether the utility estimated the reading.", default=False),
-        Column("bill_id", "text", "The utility's number for the bill.", nullable=True),
-        Column("issued_on", "date", "The day on which the bill was issued.", nullable=True),
+        COST,
+        ESTIMATED,
+        BILL_ID,
+        ISSUED_ON,
         Column(
             "is_delivery", "boolean", "A fuel delivery or waste haul, not a metered period.", default=False
         ),
-        *PROVENANCE,
+        BILLED_QUANTITY,
+        BILLED_UNIT,
+        Column("billed_end_date", "date", "The end date as the file gives it."),
+        Column("days_ceded", "integer", "Days at its end that it gave up to the next bill.", minimum=0),
+        *ORIGIN,
     ),
     span=("start_date", "end_date"),
+)
+
+REJECTED_ROWS = Table(
+    "rejected_rows",
+    "One row per bill row that was refused, with the reason.",
+    (
+        *ORIGIN,
+        Column("reason", "text", "The kind of fault, such as `unknown_unit` or `conflict`."),
+        MESSAGE,
+        Column(
+            "is_fault",
+            "boolean",
+            "False for a sound row that does not belong in an inventory, such as an IT submeter's. "
+            "Only faults count towards `max_rejected_share`.",
+        ),
+        ACCOUNT_ID.optional(),
+        START_DATE.but(description="The start date as given.", nullable=True),
+        END_DATE.but(description="The end date as given.", nullable=True),
+        BILLED_QUANTITY.optional(),
+        BILLED_UNIT.optional(),
+    ),
+)
+
+SUPERSEDED_BILLS = Table(
+    "superseded_bills",
+    "One row per bill that another row repeats, replaces or cancels. None of them counts.",
+    (
+        ACCOUNT_ID,
+        START_DATE,
+        END_DATE,
+        QUANTITY,
+        UNIT,
+        COST,
+        ESTIMATED,
+        BILL_ID,
+        ISSUED_ON,
+        Column(
+            "reason",
+            "text",
+            "A copy (`duplicate`), replaced by a later bill (`rebilled`) or by a reading "
+            "(`estimate_replaced`), cancelled (`reversed`), or the row that cancels (`reversal`).",
+            choices=("duplicate", "rebilled", "estimate_replaced", "reversed", "reversal"),
+        ),
+        *ORIGIN,
+        SOURCE_FILE.but(name="other_file", description="The file of the row that it gave way to."),
+        SOURCE_SHEET.but(name="other_sheet", description="That row's sheet."),
+        SOURCE_ROW.but(name="other_row", description="That row's number."),
+    ),
+)
+
+ONSITE_GENERATION = Table(
+    "onsite_generation",
+    "One row per reading of a solar or wind meter and flow. It was not bought, so it is not in `bills`.",
+    (
+        ACCOUNT_ID,
+        PROPERTY_ID,
+        START_DATE,
+        END_DATE,
+        Column("flow", "text", "Where the electricity went.", choices=("used_on_site", "exported")),
+        Column("energy_kwh", "number", "The electricity generated."),
+        *ORIGIN,
+    ),
+)
+
+
+def _count(name: str, description: str) -> Column:
+    return Column(name, "integer", description, minimum=0)
+
+
+BILL_FILES = Table(
+    "bill_files",
+    "One row per file under bills/: rows read = accepted + rejected + duplicates + superseded.",
+    (
+        SOURCE_FILE,
+        Column("format", "text", "How the file was read."),
+        _count("rows_read", "Bill rows in the file."),
+        _count("rows_accepted", "Rows in `bills` or `onsite_generation`."),
+        _count("rows_rejected", "Rows in `rejected_rows`."),
+        _count("rows_duplicate", "Copies of other rows, in `superseded_bills`."),
+        _count("rows_superseded", "The other rows in `superseded_bills`."),
+        _count("rows_filtered", "Rows that a mapping's filter left out. They are not among the rows read."),
+    ),
+    key=("source_file",),
+)
+
+FEED_ACCOUNTS = Table(
+    "feed_accounts",
+    "One row per account, property and utility that the bill files name together, with the first row "
+    "that does. An account has several rows where the files disagree.",
+    (
+        ACCOUNT_ID,
+        PROPERTY_ID.optional(),
+        UTILITY.optional(),
+        Column("space", "text", "The part of the building served, where the feed says.", nullable=True),
+        OPENED_ON,
+        CLOSED_ON,
+        *PROVENANCE,
+    ),
+)
+
+FEED_PROPERTIES = Table(
+    "feed_properties",
+    "One row per property that a bill file describes, as that file spells it.",
+    (
+        PROPERTY_ID,
+        NAME,
+        ASSET_CLASS,
+        Column("country", "text", "The country's name or code.", nullable=True),
+        Column("region", "text", "The province's or state's name or code.", nullable=True),
+        Column("grid_region", "text", "The eGRID subregion.", nullable=True),
+        AREA_FT2,
+        *PROVENANCE,
+    ),
+    key=("property_id",),
+)
+
+FINDINGS = (
+    "gap",
+    "overlap",
+    "stale_account",
+    "estimate_run",
+    "zero_run",
+    "odd_period",
+    "spike",
+    "unit_slip",
+    "odd_cost",
+    "submeter_above_parent",
+    "outside_existence",
+    "export",
+)
+
+BILL_FINDINGS = Table(
+    "bill_findings",
+    "One row per doubt about an account's bills, ranked by the emissions at stake.",
+    (
+        Column("rank", "integer", "1 is the finding with the most at stake.", minimum=1),
+        ACCOUNT_ID,
+        PROPERTY_ID,
+        UTILITY,
+        Column("finding", "text", "The kind of doubt.", choices=FINDINGS),
+        START_DATE,
+        END_DATE,
+        Column("severity", "text", "How much it may move the results.", choices=("high", "medium", "low")),
+        MESSAGE,
+        Column("quantity_at_stake", "number", "How far off the use may be, in `unit`.", minimum=0),
+        UNIT,
+        Column(
+            "tco2e_at_stake",
+            "number",
+            "That quantity at the location-based factor. Blank where there is no factor.",
+            nullable=True,
+            minimum=0,
+        ),
+        SOURCE_FILE.but(description="The file of the bill concerned, or of the one before a gap."),
+        SOURCE_ROW,
+    ),
+    key=("account_id", "finding", "start_date"),
 )

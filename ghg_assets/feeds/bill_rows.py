@@ -1,0 +1,73 @@
+"""The frame in which every bill feed ends."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from ghg_assets.tables.bills import FEED_ACCOUNTS, FEED_PROPERTIES
+
+BILL_ROW = pl.Schema(
+    {
+        "account_id": pl.String(),
+        "property_id": pl.String(),
+        # One of the warehouse's utilities, where the feed names it.
+        "utility": pl.String(),
+        "start_date": pl.Date(),
+        "end_date": pl.Date(),
+        # Whether end_date is a day of the bill. Null leaves it to the account's other bills.
+        "end_included": pl.Boolean(),
+        "quantity": pl.Float64(),
+        "unit": pl.String(),
+        "cost": pl.Float64(),
+        "estimated": pl.Boolean(),
+        "bill_id": pl.String(),
+        "issued_on": pl.Date(),
+        # `used_on_site` or `exported` for a generator's meter, and null for all that is bought.
+        "flow": pl.String(),
+        # Set on a row that the reader refuses.
+        "reason": pl.String(),
+        "message": pl.String(),
+        "source_sheet": pl.String(),
+        "source_row": pl.Int64(),
+        # The input rows that this one stands for.
+        "row_count": pl.Int64(),
+    }
+)
+DEFAULTS = {"estimated": False, "row_count": 1}
+
+
+@dataclass
+class Feed:
+    """One file's content. `rows_read` is counted at the source, and must equal the sum of `row_count`.
+
+    `accounts` is only for what the rows cannot say, such as the day on which a meter was removed.
+    """
+
+    format: str
+    rows: pl.DataFrame
+    rows_read: int
+    rows_filtered: int = 0
+    accounts: pl.DataFrame = field(default_factory=FEED_ACCOUNTS.empty)
+    properties: pl.DataFrame = field(default_factory=FEED_PROPERTIES.empty)
+    notes: list[str] = field(default_factory=list)
+
+
+def bill_rows(frame: pl.DataFrame) -> pl.DataFrame:
+    """The columns of BILL_ROW. Those that `frame` lacks are blank."""
+    absent = [
+        pl.lit(None, dtype).alias(name) for name, dtype in BILL_ROW.items() if name not in frame.columns
+    ]
+    rows = frame.with_columns(absent).select(pl.col(name).cast(dtype) for name, dtype in BILL_ROW.items())
+    return rows.with_columns(pl.col(name).fill_null(value) for name, value in DEFAULTS.items())
+
+
+def reject(rows: pl.DataFrame, when: pl.Expr, reason: str, message: pl.Expr | str) -> pl.DataFrame:
+    """Mark the rows that meet `when`. A row keeps the first reason that it was given."""
+    rows = rows.with_columns(_hit=(when & pl.col("reason").is_null()).fill_null(False))
+    if rows["_hit"].any():
+        text = pl.lit(message) if isinstance(message, str) else message
+        rows = rows.with_columns(
+            reason=pl.when("_hit").then(pl.lit(reason)).otherwise("reason"),
+            message=pl.when("_hit").then(text).otherwise("message"),
+        )
+    return rows.drop("_hit")
