@@ -58,7 +58,7 @@ def _properties(count: int, rng: np.random.Generator) -> pl.DataFrame:
         managed_from=_date_by_story(_MANAGED_FROM),
         managed_to=_date_by_story(_MANAGED_TO),
         gresb_type="gresb_type",
-        gav=(area * pl.col("value") * pl.Series(rng.lognormal(0, 0.12, count)) / 1e4).round() * 1e4,
+        gav=(area * pl.col("worth") * pl.Series(rng.lognormal(0, 0.12, count)) / 1e4).round() * 1e4,
         number="number",
         city="city",
         story=pl.col("story").fill_null("plain"),

@@ -19,9 +19,9 @@ Chicago   | US      | IL     | RFCW        | 41.87    | -87.75    | -6          
 Dallas    | US      | TX     | ERCT        | 32.79    | -96.81    | -6               | 19.5   | 11.0
 """)
 
-# A typical building of each class: its size, its value in CAD per ft2, and a year's use per ft2.
+# A typical building of each class: its size, its worth in CAD per ft2, and a year's use per ft2.
 CLASSES = _table("""
-asset_class | gresb_type | area_ft2 | value | kwh  | heat_kwh | water_m3 | waste_kg
+asset_class | gresb_type | area_ft2 | worth | kwh  | heat_kwh | water_m3 | waste_kg
 office      | OCMI       | 240000   | 430   | 15.0 | 9.0      | 0.055    | 0.20
 retail      | RCSC       | 160000   | 380   | 16.0 | 9.5      | 0.085    | 0.55
 medical     | OFMO       | 85000    | 450   | 19.0 | 12.0     | 0.095    | 0.35
@@ -46,7 +46,7 @@ Dallas    | industrial  | rec_volume      | power solar tenant_gas
 Toronto   | medical     | offsets         | power:copy gas:spike water waste
 Montreal  | office      |                 | power oil water:untracked waste
 Chicago   | office      | rec_failing     | power:rebill submeter steam water waste
-Calgary   | industrial  |                 | power:unit_slip propane water
+Calgary   | industrial  |                 | power propane water:unit_slip
 Vancouver | residential | acquired_early  | power gas water incinerated
 Toronto   | retail      |                 | common:bad_rows tenant_power gas outdoor water
 Calgary   | office      | share_cut       | power hot_water water waste
@@ -103,6 +103,37 @@ waste        | T1   | waste_landfill  | landlord     | whole_building  | 0.6   |
 incinerated  | T2   | waste_to_energy | landlord     | whole_building  | 0.5   |
 recycling    | T3   | waste_recycled  | landlord     | whole_building  | 0.6   |
 compost      | T4   | waste_composted | landlord     | whole_building  | 0.2   |
+""")
+
+# How a class's `measure` becomes each utility: its amount in one warehouse unit, the parts that are steady
+# and that follow the weather, the scatter of a bill, and the price of a unit in the first year.
+LOADS = _table("""
+utility         | measure  | per_unit | base | heating | cooling | noise | price | folder
+electricity     | kwh      | 1.0      | 0.82 | 0.06    | 0.12    | 0.02  | 0.12  | electricity
+natural_gas     | heat_kwh | 10.6     | 0.14 | 0.86    | 0.0     | 0.03  | 0.34  | heating_cooling
+fuel_oil        | heat_kwh | 10.7     | 0.05 | 0.95    | 0.0     | 0.08  | 1.15  | heating_cooling
+propane         | heat_kwh | 7.0      | 0.10 | 0.90    | 0.0     | 0.08  | 0.80  | heating_cooling
+steam           | heat_kwh | 0.35     | 0.12 | 0.88    | 0.0     | 0.03  | 0.028 | heating_cooling
+hot_water       | heat_kwh | 1.0      | 0.15 | 0.85    | 0.0     | 0.03  | 0.075 | heating_cooling
+thermal         | heat_kwh | 1.0      | 0.25 | 0.60    | 0.15    | 0.03  | 0.095 | heating_cooling
+chilled_water   | kwh      | 3.5      | 0.25 | 0.0     | 0.75    | 0.03  | 0.30  | heating_cooling
+water           | water_m3 | 1.0      | 0.94 | 0.0     | 0.06    | 0.04  | 3.60  | water
+waste_landfill  | waste_kg | 1.0      | 1.0  | 0.0     | 0.0     | 0.07  | 0.16  | waste
+waste_to_energy | waste_kg | 1.0      | 1.0  | 0.0     | 0.0     | 0.07  | 0.15  | waste
+waste_recycled  | waste_kg | 1.0      | 1.0  | 0.0     | 0.0     | 0.07  | 0.08  | waste
+waste_composted | waste_kg | 1.0      | 1.0  | 0.0     | 0.0     | 0.07  | 0.11  | waste
+""")
+
+# Where bills come in another unit than the warehouse's: roughly how many of the warehouse's make one.
+LOCAL_UNITS = _table("""
+utility     | region | unit   | size
+natural_gas | AB     | GJ     | 26.1
+natural_gas | BC     | GJ     | 26.1
+natural_gas | IL     | therms | 2.76
+natural_gas | TX     | ccf    | 2.83
+steam       | IL     | Mlb    | 1000
+water       | IL     | kgal   | 3.785
+water       | TX     | kgal   | 3.785
 """)
 
 STEMS = (

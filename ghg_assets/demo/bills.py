@@ -1,0 +1,79 @@
+"""The demo's bills, in a file per kind of utility and year, with the faults that real feeds have."""
+
+from pathlib import Path
+
+import polars as pl
+
+from ghg_assets.demo.cast import LOADS, LOCAL_UNITS
+from ghg_assets.demo.usage import metered_use
+from ghg_assets.demo.world import World
+from ghg_assets.tables.shared import UTILITY_UNITS
+
+COLUMNS = (
+    *("account_id", "start_date", "end_date", "quantity", "unit"),
+    *("cost", "estimated", "bill_id", "issued_on"),
+)
+PRICE_RISE = 0.03
+FIRST_BILL_NUMBER = 40_000_000
+
+
+def write(folder: Path, world: World) -> None:
+    begun: set[Path] = set()
+    for use in metered_use(world):
+        bills = _with_faults(_billed(use, world))
+        for (name,), rows in bills.partition_by("file", as_dict=True, maintain_order=True).items():
+            path = folder / "bills" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("ab" if path in begun else "wb") as stream:
+                rows.select(COLUMNS).write_csv(stream, include_header=path not in begun)
+            begun.add(path)
+
+
+def _billed(use: pl.DataFrame, world: World) -> pl.DataFrame:
+    start, end, month = pl.col("start_date"), pl.col("end_date"), pl.col("month")
+    delivered_on = start + pl.duration(days=10 + (month * 7 + pl.col("serial")) % 9)
+    is_delivery = pl.col("utility").is_in(["fuel_oil", "propane"])
+    last_day = pl.when(pl.col("quirk") == "read_dates").then(end).otherwise(end - pl.duration(days=1))
+    return (
+        use.filter((start >= pl.col("first")).fill_null(True), (start <= pl.col("last")).fill_null(True))
+        .join(LOADS.select("utility", "price", "folder"), on="utility", maintain_order="left")
+        .join(LOCAL_UNITS, on=["utility", "region"], how="left", maintain_order="left")
+        .with_columns(
+            start_date=pl.when(is_delivery).then(delivered_on).otherwise(start),
+            end_date=pl.when(is_delivery).then(delivered_on).otherwise(last_day),
+            quantity=(pl.col("use") / pl.col("size").fill_null(1)).round(1),
+            unit=pl.coalesce("unit", pl.col("utility").replace_strict(UTILITY_UNITS)),
+            cost=(pl.col("use") * pl.col("price") * (PRICE_RISE * month / 12).exp()).round(2),
+            estimated=pl.lit(False),
+            bill_id=FIRST_BILL_NUMBER + pl.col("serial").cast(pl.Int64) * 100 + month,
+            issued_on=end + pl.duration(days=6),
+            year=world.years[0] + month // 12,
+        )
+        .with_columns(file=pl.format("{}/{}.csv", "folder", "year"))
+    )
+
+
+def _when(quirk: str, year: int, *months: int) -> pl.Expr:
+    return (pl.col("quirk") == quirk) & (pl.col("year") == year) & (pl.col("month") % 12 + 1).is_in(months)
+
+
+def _with_faults(bills: pl.DataFrame) -> pl.DataFrame:
+    quantity, cost = pl.col("quantity"), pl.col("cost")
+    lost = _when("gap", 2025, 2, 3) | _when("late", 2025, 12) | (pl.col("quirk") == "untracked")
+    overbilled, spike = _when("rebill", 2025, 5), _when("spike", 2024, 10)
+    error = pl.when(overbilled).then(1.3).when(spike).then(3.5).otherwise(1.0)
+    slip = pl.when(_when("unit_slip", 2023, 8)).then(10.0).otherwise(1.0)
+    reversed_dates = _when("bad_rows", 2024, 9)
+    received = bills.filter(~lost).with_columns(
+        start_date=pl.when(reversed_dates).then("end_date").otherwise("start_date"),
+        end_date=pl.when(reversed_dates).then("start_date").otherwise("end_date"),
+        quantity=pl.when(~_when("bad_rows", 2022, 4)).then((quantity * error * slip).round(1)),
+        unit=pl.when(_when("bad_rows", 2023, 6)).then(pl.lit("kW")).otherwise("unit"),
+        cost=(cost * error).round(2),
+        estimated=overbilled | _when("estimates", 2025, 3, 4, 5, 6, 7, 8),
+    )
+    rebills = bills.filter(overbilled).with_columns(
+        pl.col("issued_on") + pl.duration(days=40), pl.col("bill_id") + FIRST_BILL_NUMBER * 10
+    )
+    resent = pl.concat([bills.filter(_when("copy", 2025, 4)), rebills])
+    return pl.concat([received, resent.with_columns(file=pl.lit("resent.csv"))])
