@@ -1,0 +1,29 @@
+"""Renewable energy certificates and carbon offsets."""
+
+from ghg_assets.tables.model import Column, Table
+from ghg_assets.tables.shared import PROPERTY_ID, PROVENANCE, START_DATE, YEAR
+
+CONTRACT_ID = Column("contract_id", "text", "The REC contract.")
+
+RECS = Table(
+    "recs",
+    "One row per REC contract and property. Give `end_date` or `years`, and `share` or `mwh`.",
+    (
+        CONTRACT_ID,
+        PROPERTY_ID,
+        START_DATE,
+        Column("end_date", "date", "The last day, which counts. Blank is open, for a share.", nullable=True),
+        Column("years", "number", "The term, in place of `end_date`.", nullable=True, minimum=0, maximum=100),
+        Column("share", "fraction", "The share of electricity covered.", nullable=True, minimum=0, maximum=2),
+        Column("mwh", "number", "The volume over the whole contract.", nullable=True, minimum=0),
+        Column("meets_quality_criteria", "boolean", "Whether it meets the Scope 2 Quality Criteria."),
+        *PROVENANCE,
+    ),
+    key=("contract_id", "property_id"),
+)
+
+OFFSETS = Table(
+    "offsets",
+    "One row per purchase of carbon offsets for a property and year.",
+    (PROPERTY_ID, YEAR, Column("tco2e", "number", "The tonnes retired.", minimum=0), *PROVENANCE),
+)

@@ -1,0 +1,110 @@
+"""The inventory, from each account up to each entity. Every figure is weighted by `share_periods`."""
+
+from ghg_assets.tables.boundaries import SCOPE, SCOPE_OR_OUTSIDE
+from ghg_assets.tables.consumption import ENERGY_EKWH, NET_USE
+from ghg_assets.tables.factors import CHOSEN_FACTORS
+from ghg_assets.tables.instruments import CONTRACT_ID
+from ghg_assets.tables.model import Column, Partitioning, Table
+from ghg_assets.tables.shared import ACCOUNT_ID, ENTITY_ID, PROPERTY_ID, REPORTING_YEAR, UTILITY, YEAR
+
+
+def _amount(name: str, description: str) -> Column:
+    return Column(name, "number", description, minimum=0)
+
+
+def _estimated_share(name: str, figure: str) -> Column:
+    description = f"The share of {figure} that is not from actual reads; null when that is zero."
+    return Column(f"{name}_estimated_share", "fraction", description, nullable=True, minimum=0, maximum=1)
+
+
+def _table(name: str, description: str, key: tuple[Column, ...], *values: Column) -> Table:
+    key = (REPORTING_YEAR, YEAR, ENTITY_ID, *key)
+    names = tuple(column.name for column in key)
+    return Table(name, description, (*key, *values), names, Partitioning.REPORTING_YEAR)
+
+
+LOCATION_TCO2E = _amount("location_tco2e", "Location-based emissions.")
+MARKET_TCO2E = _amount("market_tco2e", "Market-based emissions.")
+
+ACCOUNT_EMISSIONS = _table(
+    "account_emissions",
+    "One row per reporting year, year, entity and account with use, tenants' included: the weighted use, "
+    "scope, factors and RECs behind every other figure.",
+    (ACCOUNT_ID,),
+    PROPERTY_ID,
+    UTILITY,
+    SCOPE_OR_OUTSIDE,
+    *NET_USE,
+    *CHOSEN_FACTORS,
+    _amount("rec_kwh", "Electricity that RECs cover."),
+    LOCATION_TCO2E,
+    MARKET_TCO2E,
+)
+
+REC_CLAIMS = _table(
+    "rec_claims",
+    "One row per reporting year, year, entity, property and REC contract that meets the quality criteria.",
+    (PROPERTY_ID, CONTRACT_ID),
+    _amount("claimed_kwh", "The contract's weighted volume, before any surplus is dropped."),
+)
+
+EMISSIONS = _table(
+    "emissions",
+    "One row per reporting year, year, entity, property, utility and scope.",
+    (PROPERTY_ID, UTILITY, SCOPE),
+    LOCATION_TCO2E,
+    MARKET_TCO2E,
+    ENERGY_EKWH,
+    _estimated_share("location", "`location_tco2e`"),
+)
+
+TENANT_EMISSIONS = _table(
+    "tenant_emissions",
+    "One row per reporting year, year, entity, property and utility, for tenant-paid and pass-through "
+    "accounts (scope 3 category 13). They are outside the inventory.",
+    (PROPERTY_ID, UTILITY),
+    LOCATION_TCO2E,
+    ENERGY_EKWH,
+    _estimated_share("location", "`location_tco2e`"),
+)
+
+FIGURES = (
+    _amount("scope1_tco2e", "Fuel burned on site."),
+    _amount("scope2_location_tco2e", "Electricity and district energy bought, location-based."),
+    _amount("scope2_market_tco2e", "Electricity and district energy bought, market-based."),
+    _amount("scope3_location_tco2e", "Rebilled submeters, water and waste, location-based."),
+    _amount("scope3_market_tco2e", "Rebilled submeters, water and waste, market-based."),
+    LOCATION_TCO2E.but(description="Scopes 1 to 3, location-based, before offsets."),
+    MARKET_TCO2E.but(description="Scopes 1 to 3, market-based, before offsets."),
+    _amount("offsets_tco2e", "Carbon offsets."),
+    Column("net_location_tco2e", "number", "`location_tco2e` less offsets."),
+    Column("net_market_tco2e", "number", "`market_tco2e` less offsets."),
+    ENERGY_EKWH.but(description="All energy in scopes 1 to 3, in equivalent kWh."),
+    _amount("effective_area_ft2", "Area times the mean share over the year's days."),
+    _amount("ekwh_per_ft2", "Energy per effective area, over the properties that have an area.").optional(),
+    _amount("tco2e_per_1000_ft2", "`location_tco2e` per effective area, over the same.").optional(),
+    _estimated_share("scope1", "`scope1_tco2e`"),
+    _estimated_share("scope2_location", "`scope2_location_tco2e`"),
+    _estimated_share("scope2_market", "`scope2_market_tco2e`"),
+    _estimated_share("scope3_location", "`scope3_location_tco2e`"),
+    _estimated_share("scope3_market", "`scope3_market_tco2e`"),
+    _estimated_share("location", "`location_tco2e`"),
+    _estimated_share("market", "`market_tco2e`"),
+    _estimated_share("energy", "`energy_ekwh`"),
+)
+
+PROPERTY_INVENTORY = _table(
+    "property_inventory",
+    "One row per reporting year, year, entity and property in which it has a share, with or without use.",
+    (PROPERTY_ID,),
+    Column("mean_share", "fraction", "The mean share over the year's days.", minimum=0, maximum=1),
+    *FIGURES,
+)
+
+INVENTORY = _table(
+    "inventory",
+    "One row per reporting year, year of its window and entity, restated to the reporting year's portfolio.",
+    (),
+    Column("properties", "integer", "Properties counted.", minimum=0),
+    *FIGURES,
+)
