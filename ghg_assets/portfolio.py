@@ -1,13 +1,17 @@
 """A portfolio folder: its settings, its input files and where its results go."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 
 from ghg_assets.errors import InputError, Problem, UserError
-from ghg_assets.settings import Settings, load_settings
+from ghg_assets.settings import SETTINGS_FILE, Settings, load_settings
+
+PORTFOLIO_VARIABLE = "GHG_ASSETS_PORTFOLIO"
+OUT_VARIABLE = "GHG_ASSETS_OUT"
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
@@ -48,6 +52,9 @@ class Portfolio:
         folder = folder.resolve()
         return cls(folder, results_folder(folder, out), load_settings(folder))
 
+    def reopened(self) -> "Portfolio":
+        return Portfolio(self.folder, self.out, load_settings(self.folder), self.today)
+
     @property
     def state(self) -> Path:
         return state_folder(self.out)
@@ -60,6 +67,13 @@ class Portfolio:
                 InputFile(path, path.relative_to(self.folder).as_posix()) for path in sorted(paths)
             )
         return self._listed[source]
+
+    def all_files(self, sources: Iterable[str]) -> dict[str, str]:
+        """The hash of each input file, the settings included."""
+        files = [file for source in sources for file in self.files(source)]
+        if (self.folder / SETTINGS_FILE).is_file():
+            files.append(InputFile(self.folder / SETTINGS_FILE, SETTINGS_FILE))
+        return dict(sorted((file.name, file.sha256) for file in files))
 
     def _below(self, source: str) -> list[Path]:
         tops = [path for path in self.folder.iterdir() if f"{path.name.lower()}/" == source and path.is_dir()]

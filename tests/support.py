@@ -78,7 +78,8 @@ def _update(portfolio, store, names, years):
     engine = Engine(portfolio, store, GRAPH)
     steps = {step.name: step for step in GRAPH.steps} | GRAPH.maker
     for step in GRAPH.upstream([steps[name] for name in names]) if names else GRAPH.steps:
-        engine.update(step, years)
+        for year in engine.partitions(step, years):
+            engine.build(step, year)
     return Results(engine)
 
 

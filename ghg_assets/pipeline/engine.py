@@ -67,10 +67,6 @@ class Engine:
             if any(self.is_stale(step, year) for year in self.partitions(step, asked))
         ]
 
-    def update(self, step: Step, asked: Iterable[int] = ()) -> list[int | None]:
-        """Bring all of a step up to date, and return the partitions that had to be built."""
-        return [year for year in self.partitions(step, asked) if self.build(step, year)]
-
     def build(self, step: Step, year: int | None, quarters: Collection[str] | None = None) -> bool:
         """Build one partition, or some quarters, unless nothing that it reads has changed."""
         if not self.is_stale(step, year):

@@ -1,12 +1,11 @@
 """Reports wait here, named by content, until the run that made them has succeeded."""
 
-import hashlib
+from collections.abc import Collection
 from pathlib import Path
 
-
-def file_sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+from ghg_assets.tables.ledger import OUTPUT_FILES
+from ghg_assets.warehouse.files import file_sha256
+from ghg_assets.warehouse.store import Store
 
 
 class OutputShelf:
@@ -21,3 +20,21 @@ class OutputShelf:
 
     def holds(self, sha256: str) -> bool:
         return (self.folder / sha256).is_file()
+
+    def keep_only(self, wanted: Collection[str]) -> None:
+        for path in self.folder.glob("*"):
+            if path.name not in wanted:
+                path.unlink()
+
+
+def listed_outputs(store: Store) -> dict[str, str]:
+    """The files that belong beside this warehouse, with their hashes."""
+    return {name: sha256 for *_, name, sha256 in store.rows(OUTPUT_FILES)}
+
+
+def outputs_out_of_date(outputs: dict[str, str], out: Path) -> list[str]:
+    return [
+        name
+        for name, sha256 in outputs.items()
+        if not (out / name).is_file() or file_sha256(out / name) != sha256
+    ]

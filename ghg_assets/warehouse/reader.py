@@ -32,6 +32,14 @@ def read_warehouse(out: Path) -> Iterator[Store]:
         yield store
 
 
+def released_edition(out: Path) -> str | None:
+    """What identifies the released warehouse, if there is one."""
+    if not (out / WAREHOUSE_FILE).is_file():
+        return None
+    with read_warehouse(out) as store:
+        return str(store.query("select edition_id from warehouse_info").item())
+
+
 def _connect(path: Path, stack: ExitStack) -> duckdb.DuckDBPyConnection:
     # Attached, not opened: DuckDB would hand back this process's open handle on a since-replaced file.
     connection = duckdb.connect()

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 import polars as pl
 
 from ghg_assets.tables.model import Partitioning, Table
 
+T = TypeVar("T")
 Row = tuple[Any, ...]
 
 
@@ -45,6 +46,9 @@ class Store:
     def rows(self, table: Table) -> list[Row]:
         names = ", ".join(map(quoted, table.schema))
         return self.connection.execute(f"select {names} from {self.path(table.name)}").fetchall()
+
+    def frame(self, table: Table) -> pl.DataFrame:
+        return self.query(f"select {', '.join(map(quoted, table.schema))} from {self.path(table.name)}")
 
     def count(self, table: Table) -> int:
         return int(self.connection.execute(f"select count(*) from {self.path(table.name)}").fetchall()[0][0])
@@ -106,11 +110,11 @@ class Store:
         for table in years:
             self.connection.execute(f"drop view temp.main.{quoted(table.name)}")
 
-    def transact(self, work: Callable[[], None], on_rollback: Callable[[], None] = lambda: None) -> None:
+    def transact(self, work: Callable[[], T], on_rollback: Callable[[], None] = lambda: None) -> T:
         """Do all of `work` or none of it."""
         self.connection.begin()
         try:
-            work()
+            result = work()
             self.connection.commit()
         except BaseException:
             # A failed commit has already rolled back, and a full disk leaves no connection to ask.
@@ -119,3 +123,4 @@ class Store:
             with suppress(duckdb.Error):
                 on_rollback()
             raise
+        return result

@@ -1,0 +1,38 @@
+"""`ghg-assets run`"""
+
+from pathlib import Path
+
+import click
+
+from ghg_assets.commands._options import YEAR, folder_argument, out_option
+
+
+@click.command("run")
+@folder_argument
+@click.option(
+    "--year",
+    "years",
+    type=YEAR,
+    multiple=True,
+    metavar="Y",
+    help="Recalculate and report this year too, and each year from it to the reporting year. May be repeated.",
+)
+@out_option
+def command(folder: Path, years: tuple[int, ...], out: Path | None) -> None:
+    """Bring a portfolio's results up to date."""
+    run_portfolio(folder, out, years)
+
+
+def run_portfolio(folder: Path, out: Path | None = None, years: tuple[int, ...] = ()) -> None:
+    from ghg_assets.operations.changes import find_changes
+    from ghg_assets.operations.summary import summary
+    from ghg_assets.portfolio import Portfolio
+
+    portfolio = Portfolio.open(folder, out)
+    changes = find_changes(portfolio, years)
+    click.echo(changes.reason)
+    if changes.pending:
+        from ghg_assets.orchestration import launch
+
+        launch.run(portfolio, changes, years)
+    click.echo("\n" + summary(portfolio.settings.name, portfolio.out, years))

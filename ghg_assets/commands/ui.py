@@ -1,0 +1,68 @@
+"""`ghg-assets ui`"""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+
+from ghg_assets.commands._options import folder_argument, out_option
+from ghg_assets.errors import UserError
+
+HOST = "127.0.0.1"
+WORKSPACE = """\
+load_from:
+  - python_module:
+      module_name: ghg_assets.definitions
+      location_name: ghg_assets
+"""
+
+
+@click.command("ui")
+@folder_argument
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    default=3000,
+    show_default=True,
+    metavar="P",
+    help="On 127.0.0.1.",
+)
+@out_option
+def command(folder: Path, port: int, out: Path | None) -> None:
+    """Start the Dagster UI and the daemon that runs the schedules."""
+    from ghg_assets.orchestration.home import dagster_home
+    from ghg_assets.portfolio import OUT_VARIABLE, PORTFOLIO_VARIABLE, Portfolio
+
+    portfolio = Portfolio.open(folder, out)
+    _require_free(port)
+    home = dagster_home(portfolio.out)
+    portfolio.state.mkdir(parents=True, exist_ok=True)
+    workspace = portfolio.state / "workspace.yaml"
+    workspace.write_text(WORKSPACE)
+    names = {"DAGSTER_HOME": home, PORTFOLIO_VARIABLE: portfolio.folder, OUT_VARIABLE: portfolio.out}
+    click.echo(f"Starting the Dagster UI at http://{HOST}:{port}. Press Ctrl+C to stop it.")
+    # Dagster stops on SIGINT, which a shell that runs us in the background has switched off.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    server = subprocess.Popen(
+        [sys.executable, "-m", "dagster", "dev", "-w", str(workspace), "--host", HOST, "--port", str(port)],
+        env=os.environ | {name: str(path) for name, path in names.items()},
+        cwd=home,
+    )
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(
+            stop, lambda *_: server.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+        )
+    sys.exit(1 if server.wait() else 0)
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        raise UserError(
+            f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
+        ) from error

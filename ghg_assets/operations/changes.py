@@ -1,0 +1,72 @@
+"""What a run would have to do, judged from the released warehouse without waiting for any lock."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
+
+import duckdb
+
+from ghg_assets.pipeline.engine import Engine, digest_of
+from ghg_assets.pipeline.step import Step
+from ghg_assets.portfolio import Portfolio
+from ghg_assets.stages import GRAPH
+from ghg_assets.tables.ledger import INPUT_FILES
+from ghg_assets.warehouse.outputs import listed_outputs, outputs_out_of_date
+from ghg_assets.warehouse.reader import WAREHOUSE_FILE, read_warehouse
+from ghg_assets.warehouse.schema import FORMAT_VERSION, format_of
+
+FILES_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`steps` is what is stale and all that depends on it. `reporting_year` is None before the first run."""
+
+    steps: list[Step]
+    reason: str
+    reporting_year: int | None
+    pending: bool = True
+
+
+def find_changes(portfolio: Portfolio, years: Collection[int] = ()) -> Changes:
+    everything = list(GRAPH.steps)
+    reporting_year = portfolio.settings.reporting_year
+    if not (portfolio.out / WAREHOUSE_FILE).is_file():
+        return Changes(everything, "There is no warehouse yet.", reporting_year)
+    # An older release's tables may not answer this one's queries.
+    with read_warehouse(portfolio.out) as store, suppress(duckdb.CatalogException, duckdb.BinderException):
+        if format_of(store) == FORMAT_VERSION:
+            return _compare(Engine(portfolio, store, GRAPH), years)
+    return Changes(everything, "An earlier release wrote the warehouse.", reporting_year)
+
+
+def inputs_digest(portfolio: Portfolio) -> str:
+    return digest_of(portfolio.all_files(source.name for source in GRAPH.sources))
+
+
+def _compare(engine: Engine, years: Collection[int]) -> Changes:
+    portfolio, calendar = engine.portfolio, engine.calendar()
+    reporting_year = portfolio.settings.reporting_year or (calendar[0] if calendar else None)
+    if stale := engine.stale_steps(years):
+        return Changes(GRAPH.downstream(stale), _reason(engine), reporting_year)
+    if missing := outputs_out_of_date(listed_outputs(engine.store), portfolio.out):
+        return Changes([], f"To be written again: {_some(missing)}.", reporting_year)
+    reason = "No bill, weather file, register, factor or setting has changed since the last run."
+    return Changes([], reason, reporting_year, pending=False)
+
+
+def _reason(engine: Engine) -> str:
+    before = dict(engine.store.rows(INPUT_FILES))
+    now = engine.portfolio.all_files(source.name for source in GRAPH.sources)
+    kinds = {
+        "New": now.keys() - before.keys(),
+        "Changed": {name for name in now.keys() & before.keys() if now[name] != before[name]},
+        "Removed": before.keys() - now.keys(),
+    }
+    said = " ".join(f"{kind}: {_some(names)}." for kind, names in kinds.items() if names)
+    return said or "The files are unchanged, but the years asked for, the date or the release call for a run."
+
+
+def _some(names: Collection[str]) -> str:
+    more = f" and {len(names) - FILES_NAMED:,} more" if len(names) > FILES_NAMED else ""
+    return ", ".join(sorted(names)[:FILES_NAMED]) + more

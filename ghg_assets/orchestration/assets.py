@@ -1,0 +1,92 @@
+"""One asset per table, made from the steps, and the `warehouse` asset that releases them all."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+
+from ghg_assets import __version__
+from ghg_assets.operations.freshness import FRESHNESS_CHECK, FRESHNESS_DESCRIPTION, freshness_verdict
+from ghg_assets.orchestration.execution import WAREHOUSE, Execution
+from ghg_assets.orchestration.metadata import column_schema
+from ghg_assets.orchestration.partitions import Partitions
+from ghg_assets.orchestration.reporting import Result, assets_of, check_result
+from ghg_assets.orchestration.resources import PortfolioResource, failing_clearly
+from ghg_assets.pipeline.gates import SCHEMA_CHECK, SCHEMA_DESCRIPTION
+from ghg_assets.pipeline.step import Step
+from ghg_assets.stages import GRAPH
+from ghg_assets.tables.bills import BILLS
+from ghg_assets.warehouse.reader import WAREHOUSE_FILE
+
+
+def step_assets(step: Step, partitions: Partitions) -> dg.AssetsDefinition:
+    """The gates run inside the asset: a separate check would run after the write, and leave bad rows in."""
+    deps = [
+        dg.AssetDep(part.table.name, partition_mapping=partitions.mapping(step, part))
+        for part in step.slices
+        if part.table.name in GRAPH.maker
+    ]
+    specs = [
+        dg.AssetSpec(
+            key,
+            deps=deps,
+            description=table.description if table else step.description,
+            metadata={"dagster/column_schema": column_schema(table)} if table else {},
+            group_name=step.group,
+            kinds={"duckdb"} if table else {"file"},
+            code_version=__version__,
+            partitions_def=partitions.of(step),
+            skippable=True,
+        )
+        for key, table in assets_of(step).items()
+    ]
+    checks = [(table, SCHEMA_CHECK, SCHEMA_DESCRIPTION, True) for table in step.tables]
+    checks += [(check.table, check.name, check.description, check.blocking) for check in step.checks]
+
+    @dg.multi_asset(
+        name=step.name,
+        specs=specs,
+        check_specs=[
+            dg.AssetCheckSpec(name, asset=table.name, description=description, blocking=blocking)
+            for table, name, description, blocking in checks
+        ],
+        can_subset=True,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+    )
+    def materialize(context: dg.AssetExecutionContext, portfolio: PortfolioResource) -> Iterator[Result]:
+        with failing_clearly():
+            yield from Execution(context, portfolio).materialize(step)
+
+    return materialize
+
+
+def _final_keys() -> list[dg.AssetKey]:
+    read = {parent for step in GRAPH.steps for parent in GRAPH.parents(step)}
+    return [key for step in GRAPH.steps if step not in read for key in assets_of(step)]
+
+
+@dg.asset(
+    key=WAREHOUSE,
+    deps=_final_keys(),
+    group_name="report",
+    kinds={"duckdb"},
+    code_version=__version__,
+    backfill_policy=dg.BackfillPolicy.single_run(),
+    description="Builds whatever is still stale, then replaces warehouse.duckdb and the reports in one move.",
+)
+def warehouse(context: dg.AssetExecutionContext, portfolio: PortfolioResource) -> Iterator[Result]:
+    with failing_clearly():
+        execution = Execution(context, portfolio)
+        yield from execution.catch_up(list(GRAPH.steps))
+        execution.session.release()
+        path = execution.session.portfolio.out / WAREHOUSE_FILE
+        metadata = {"path": dg.MetadataValue.path(path), "size_bytes": path.stat().st_size}
+        yield dg.MaterializeResult(metadata=metadata)
+
+
+@dg.asset_check(asset=BILLS.name, name=FRESHNESS_CHECK, description=FRESHNESS_DESCRIPTION)
+def feeds_are_fresh(
+    context: dg.AssetCheckExecutionContext, portfolio: PortfolioResource
+) -> dg.AssetCheckResult:
+    with failing_clearly():
+        session = portfolio.session(context.op_execution_context)
+        return check_result({None: freshness_verdict(session.engine.store, session.portfolio)})

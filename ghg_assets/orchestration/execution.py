@@ -1,0 +1,89 @@
+"""Run a step as part of a Dagster run."""
+
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+
+import dagster as dg
+
+from ghg_assets.errors import UserError
+from ghg_assets.operations.session import Session
+from ghg_assets.orchestration.reporting import Reporter, Result, assets_of
+from ghg_assets.orchestration.resources import PortfolioResource
+from ghg_assets.pipeline.gates import GateError
+from ghg_assets.pipeline.step import Step
+from ghg_assets.stages import GRAPH
+from ghg_assets.tables.model import Partitioning
+
+WAREHOUSE = dg.AssetKey("warehouse")
+# Years that a user typed. Unlike the ends of a range, each must have data.
+YEARS_TAG = "ghg_assets/years"
+
+
+@dataclass
+class Execution:
+    """A run that includes `warehouse` brings all that is stale up to date. Others build only what they name."""
+
+    context: dg.AssetExecutionContext
+    resource: PortfolioResource
+
+    def __post_init__(self) -> None:
+        self.session: Session = self.resource.session(self.context.op_execution_context)
+        self.reporter = Reporter(self.context, self.session.engine)
+        self.selected = self.context.job_def.asset_layer.selected_asset_keys
+
+    def materialize(self, step: Step) -> Iterator[Result]:
+        keys = list(self.context.partition_keys) if step.partitioning else []
+        asked = [int(key) for key in keys] if step.is_yearly else []
+        years: list[int | None] = [*asked] or [None]
+        if WAREHOUSE in self.selected:
+            yield from self.catch_up(GRAPH.upstream(GRAPH.parents(step)))
+            built = yield from self._build(step, asked)
+            checked = self.session.engine.partitions(step, asked)
+        else:
+            quarters = keys if step.partitioning is Partitioning.QUARTER else None
+            built = yield from self._build(step, asked, only=years, quarters=quarters)
+            checked = years
+        for key in assets_of(step):
+            named = key in self.context.selected_asset_keys
+            self.reporter.log_built(step, [year for year in built if not (named and year in years)], [key])
+        yield from self.reporter.results(step, years)
+        yield from self.reporter.checks(self.reporter.stored_verdicts(step, checked))
+
+    def catch_up(self, steps: list[Step]) -> Iterator[Result]:
+        """Build stale steps that this run did not select, or cannot: a job has one kind of partition."""
+        for step in steps:
+            if step not in self.session.updated and (built := (yield from self._build(step, []))):
+                self.reporter.log_built(step, built, assets_of(step))
+                yield from self.reporter.checks(self.reporter.stored_verdicts(step, built))
+
+    def _build(
+        self,
+        step: Step,
+        asked: list[int],
+        only: list[int | None] | None = None,
+        quarters: list[str] | None = None,
+    ) -> Generator[Result, None, list[int | None]]:
+        started = time.perf_counter()
+        if step.is_yearly:
+            self._require_data()
+        try:
+            if only is None:
+                built = self.session.update(step, asked)
+            else:
+                built = [year for year in only if self.session.build(step, year, quarters)]
+        except GateError as error:
+            yield from self.reporter.checks((None, verdict) for verdict in error.verdicts)
+            raise
+        if built:
+            rows = sum(map(self.session.engine.ledger.row_count, step.tables))
+            size = f"{rows:>12,} rows" if step.tables else ""
+            self.resource.say(f"  {step.name:<28}{size:<17}{time.perf_counter() - started:>6.1f} s")
+        return built
+
+    def _require_data(self) -> None:
+        calendar = self.session.engine.calendar()
+        for year in map(int, self.context.run.tags.get(YEARS_TAG, "").split()):
+            if calendar and year not in calendar[1]:
+                first, last = calendar[1][0], calendar[1][-1]
+                raise UserError(f"There is no data for {year}. Choose a year from {first} to {last}.")

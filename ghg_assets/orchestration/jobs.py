@@ -1,0 +1,70 @@
+"""The named jobs."""
+
+from collections.abc import Iterable
+
+import dagster as dg
+
+from ghg_assets.orchestration.assets import feeds_are_fresh
+from ghg_assets.orchestration.execution import WAREHOUSE
+from ghg_assets.orchestration.reporting import assets_of
+from ghg_assets.orchestration.resources import PortfolioResource, failing_clearly
+from ghg_assets.pipeline.step import Step
+from ghg_assets.stages import GRAPH
+from ghg_assets.tables.model import Partitioning
+
+FUND_GROUP = "fund_index"
+
+
+def yearly_keys(steps: Iterable[Step]) -> list[dg.AssetKey]:
+    """The steps' assets that a job partitioned by year can hold."""
+    return [key for step in steps if step.partitioning is not Partitioning.QUARTER for key in assets_of(step)]
+
+
+def _whole_pipeline(name: str, description: str) -> "dg.UnresolvedAssetJobDefinition":
+    selection = dg.AssetSelection.assets(*yearly_keys(GRAPH.steps), WAREHOUSE)
+    return dg.define_asset_job(name, selection, description=description)
+
+
+refresh = _whole_pipeline("refresh", "Recomputes whatever changed, and releases the warehouse.")
+
+recalculate_base_year = _whole_pipeline(
+    "recalculate_base_year",
+    "Choose the range from the base year to the reporting year. One run recalculates those years "
+    "and all that depends on them, and releases the warehouse.",
+)
+
+fund_snapshots = dg.define_asset_job(
+    "fund_snapshots",
+    dg.AssetSelection.assets(
+        *(key for step in GRAPH.steps if step.group == FUND_GROUP for key in assets_of(step)), WAREHOUSE
+    ),
+    description="Takes the eligibility snapshots of the chosen quarters, then returns and the index.",
+)
+
+check_freshness = dg.define_asset_job(
+    "check_freshness", dg.AssetSelection.checks(feeds_are_fresh), description="Warns of feeds gone quiet."
+)
+
+
+class PublishConfig(dg.Config):
+    year: int
+    """The reporting year to freeze."""
+
+
+@dg.op
+def freeze_year(context: dg.OpExecutionContext, config: PublishConfig, portfolio: PortfolioResource) -> None:
+    with failing_clearly():
+        version, moved_on = portfolio.session(context).publish(config.year)
+    message = f"Published reporting year {config.year} as version {version}."
+    if moved_on:
+        message += " The inputs have changed since the last run; the next run shows that as a restatement."
+    context.log.info(message)
+    context.add_output_metadata({"year": config.year, "version": version})
+    portfolio.say(message)
+
+
+@dg.job(
+    description="Freezes a reporting year as it stands in the warehouse. Publishing again adds a version."
+)
+def publish_year() -> None:
+    freeze_year()

@@ -1,0 +1,81 @@
+"""Start jobs from the command line."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import dagster as dg
+from sqlalchemy.exc import OperationalError
+
+from ghg_assets.errors import UserError
+from ghg_assets.operations.changes import Changes
+from ghg_assets.operations.session import open_session
+from ghg_assets.orchestration import jobs
+from ghg_assets.orchestration.execution import WAREHOUSE, YEARS_TAG
+from ghg_assets.orchestration.home import dagster_home
+from ghg_assets.orchestration.partitions import range_tags
+from ghg_assets.orchestration.repository import build_definitions
+from ghg_assets.orchestration.resources import USER_ERROR
+from ghg_assets.portfolio import Portfolio
+from ghg_assets.stages import GRAPH
+from ghg_assets.tables.calendar import CALENDAR
+
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def run(portfolio: Portfolio, changes: Changes, years: Sequence[int] = ()) -> None:
+    """One range run: the reporting year, or from the first of `years` up to it."""
+    steps, reporting_year = changes.steps, changes.reporting_year
+    if reporting_year is None:
+        # The range depends on the bills, so they are read first.
+        first = GRAPH.upstream([GRAPH.maker[CALENDAR.name]])
+        _execute(portfolio, jobs.refresh.name, selection=jobs.yearly_keys(first))
+        with open_session(portfolio, print) as session:
+            reporting_year = session.engine.store.rows(CALENDAR)[0][0]
+        steps = [step for step in steps if step not in first]
+    span = [*years, reporting_year]
+    tags = range_tags(min(span), max(span)) | ({YEARS_TAG: " ".join(map(str, years))} if years else {})
+    job = jobs.recalculate_base_year if years else jobs.refresh
+    _execute(portfolio, job.name, span, tags, [*jobs.yearly_keys(steps), WAREHOUSE])
+
+
+def publish(portfolio: Portfolio, year: int) -> None:
+    _execute(
+        portfolio, jobs.publish_year.name, config={"ops": {jobs.freeze_year.name: {"config": {"year": year}}}}
+    )
+
+
+def _execute(
+    portfolio: Portfolio,
+    name: str,
+    years: Sequence[int] = (),
+    tags: dict[str, str] | None = None,
+    selection: list[dg.AssetKey] | None = None,
+    config: dict[str, Any] | None = None,
+) -> None:
+    job = build_definitions(portfolio.folder, portfolio.out, years, progress=True).resolve_job_def(name)
+    with _instance(portfolio) as instance:
+        result = job.execute_in_process(
+            QUIET | (config or {}), instance, raise_on_error=False, asset_selection=selection, tags=tags
+        )
+    if not result.success:
+        causes = dict.fromkeys(_cause(event) for event in result.all_events if event.is_step_failure)
+        said = "\n".join(causes) or "The run was interrupted."
+        raise UserError(f"{said}\nThe last warehouse is as it was.")
+
+
+@contextmanager
+def _instance(portfolio: Portfolio) -> Iterator[dg.DagsterInstance]:
+    try:
+        with dg.DagsterInstance.from_config(str(dagster_home(portfolio.out))) as instance:
+            yield instance
+    except OperationalError as error:
+        raise UserError(f"The run history could not be written ({error.orig}). Check the disk.") from error
+
+
+def _cause(event: dg.DagsterEvent) -> str:
+    failure = event.step_failure_data
+    said = failure.user_failure_data
+    if said and said.description and USER_ERROR in said.metadata:
+        return said.description
+    return f"Step {event.step_key} failed, which is a fault in ghg-assets:\n{failure.error_display_string}"

@@ -1,0 +1,63 @@
+"""Years and quarters as Dagster partitions."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import dagster as dg
+
+from ghg_assets.pipeline.step import Step
+from ghg_assets.tables.model import Partitioning, Slice
+
+USUAL_FIRST_YEAR = 2010
+# The gross index has its base in December 2004.
+FIRST_FUND_YEAR = 2004
+
+
+@dataclass(frozen=True)
+class Partitions:
+    """`known_years` widens the usual range, which ends this year."""
+
+    window_years: int
+    known_years: tuple[int, ...] = ()
+
+    @cached_property
+    def years(self) -> dg.TimeWindowPartitionsDefinition:
+        this_year = date.today().year
+        return dg.TimeWindowPartitionsDefinition(
+            cron_schedule="0 0 1 1 *",
+            fmt="%Y",
+            start=str(min((USUAL_FIRST_YEAR, *self.known_years))),
+            end_offset=1 + max((this_year, *self.known_years)) - this_year,
+        )
+
+    @cached_property
+    def quarters(self) -> dg.StaticPartitionsDefinition:
+        # Static, because no date format spells 2022Q1; next year's are there for a server that stays up.
+        years = range(FIRST_FUND_YEAR, date.today().year + 2)
+        return dg.StaticPartitionsDefinition(
+            [f"{year}Q{number}" for year in years for number in (1, 2, 3, 4)]
+        )
+
+    def of(self, step: Step) -> dg.PartitionsDefinition[str] | None:
+        if step.partitioning is Partitioning.QUARTER:
+            return self.quarters
+        return self.years if step.is_yearly else None
+
+    def mapping(self, step: Step, part: Slice) -> dg.PartitionMapping | None:
+        """Which partitions of a table one partition of the step reads: what makes staleness show."""
+        if step.partitioning is None or part.table.partitioning is None:
+            return None
+        if not step.is_yearly and part.table.partitioning is step.partitioning:
+            return None
+        offsets = part.bounds(0, self.window_years)
+        if offsets is None:
+            return dg.AllPartitionMapping()
+        return dg.TimeWindowPartitionMapping(
+            start_offset=offsets[0], end_offset=offsets[1], allow_nonexistent_upstream_partitions=True
+        )
+
+
+def range_tags(first: object, last: object) -> dict[str, str]:
+    """The tags that make one run cover a range of partitions."""
+    return {"dagster/asset_partition_range_start": str(first), "dagster/asset_partition_range_end": str(last)}

@@ -1,0 +1,101 @@
+"""The default backend: one private DuckDB file, which one run writes at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from ghg_assets.portfolio import state_folder
+from ghg_assets.tables.model import Table
+from ghg_assets.warehouse.backend import Say
+from ghg_assets.warehouse.files import durable_copy, log_of, replace_database
+from ghg_assets.warehouse.reader import WAREHOUSE_FILE, released_edition
+from ghg_assets.warehouse.schema import prepare
+from ghg_assets.warehouse.store import Store
+
+Connect = Callable[[Path], AbstractContextManager[duckdb.DuckDBPyConnection]]
+
+WAITING = "Another run is writing this warehouse. Waiting for it to finish."
+
+
+class LocalBackend:
+    """The private file is only a cache of the released one, plus the work done since."""
+
+    shared = False
+    store: Store
+
+    def __init__(self, out: Path, tables: Sequence[Table], connect: Connect) -> None:
+        self.out, self.tables, self.connect = out, tables, connect
+        self.file = state_folder(out) / "work.duckdb"
+        self.base_file = state_folder(out) / "work.edition"
+        self._open = ExitStack()
+
+    def open(self) -> None:
+        edition = released_edition(self.out)
+        base = self.base_file.read_text() if self.base_file.is_file() else None
+        if edition is not None and (edition != base or not self.file.is_file()):
+            self.rewind()
+            return
+        try:
+            self._connect()
+        except duckdb.Error:
+            # Torn by a crash or a full disk.
+            self.rewind()
+
+    def close(self) -> None:
+        # Closing writes a checkpoint, which a full disk refuses; the log still holds every commit.
+        with suppress(duckdb.Error):
+            self._open.close()
+
+    def building(self, step: str, year: int | None) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def alone(self) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def rewind(self) -> None:
+        self.close()
+        for path in (self.base_file, log_of(self.file), self.file):
+            path.unlink(missing_ok=True)
+        if (edition := released_edition(self.out)) is not None:
+            copy = durable_copy(self.out / WAREHOUSE_FILE, self.file.with_suffix(".copy"))
+            replace_database(copy, self.file)
+            self.released(edition)
+        self._connect()
+
+    def export(self, target: Path) -> None:
+        self.store.connection.execute("checkpoint")
+        # Windows cannot copy a file that DuckDB holds open.
+        self.close()
+        durable_copy(self.file, target)
+        self._connect()
+
+    def released(self, edition_id: str) -> None:
+        self.base_file.write_text(edition_id)
+
+    def _connect(self) -> None:
+        connection = self._open.enter_context(self.connect(self.file))
+        self._open.callback(connection.close)
+        self.store = Store(connection)
+        prepare(self.store, self.tables)
+
+
+@contextmanager
+def open_local(out: Path, tables: Sequence[Table], connect: Connect, say: Say) -> Iterator[LocalBackend]:
+    state_folder(out).mkdir(parents=True, exist_ok=True)
+    # The system drops this lock when its holder dies, so a killed run leaves none behind.
+    lock = FileLock(state_folder(out) / "run.lock", thread_local=False)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        say(WAITING)
+        lock.acquire()
+    backend = LocalBackend(out, tables, connect)
+    try:
+        backend.open()
+        yield backend
+    finally:
+        backend.close()
+        lock.release()

@@ -1,0 +1,41 @@
+"""Put a finished warehouse and its reports in the results folder."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+from ghg_assets.portfolio import state_folder
+from ghg_assets.warehouse.files import durable_copy, replace_database
+from ghg_assets.warehouse.outputs import OutputShelf, listed_outputs, outputs_out_of_date
+from ghg_assets.warehouse.reader import WAREHOUSE_FILE, read_warehouse
+
+
+def release(out: Path, write_warehouse: Callable[[Path], object], outputs: dict[str, str]) -> None:
+    """Everything is written in full first, so only renames remain, and open readers keep the old file."""
+    shelf = OutputShelf(state_folder(out))
+    staging = state_folder(out) / "next"
+    shutil.rmtree(staging, ignore_errors=True)
+    staging.mkdir(parents=True)
+    try:
+        dropped = _released_outputs(out) - outputs.keys()
+        changed = [name for name in outputs_out_of_date(outputs, out) if shelf.holds(outputs[name])]
+        for name in changed:
+            durable_copy(shelf.folder / outputs[name], staging / name)
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+        write_warehouse(staging / WAREHOUSE_FILE)
+        replace_database(staging / WAREHOUSE_FILE, out / WAREHOUSE_FILE)
+        for name in changed:
+            (staging / name).replace(out / name)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    for name in dropped:
+        if (out / name).resolve().is_relative_to(out):
+            (out / name).unlink(missing_ok=True)
+    shelf.keep_only(set(outputs.values()))
+
+
+def _released_outputs(out: Path) -> set[str]:
+    if not (out / WAREHOUSE_FILE).is_file():
+        return set()
+    with read_warehouse(out) as released:
+        return set(listed_outputs(released))
