@@ -15,7 +15,7 @@ from ghg_assets.commands._options import YEAR, folder_argument, out_option
     type=YEAR,
     multiple=True,
     metavar="Y",
-    help="Recalculate and report this year too, and each year from it to the reporting year. May be repeated.",
+    help="Recalculate and report each year from this one to the reporting year. May be repeated.",
 )
 @out_option
 def command(folder: Path, years: tuple[int, ...], out: Path | None) -> None:

@@ -52,7 +52,7 @@ class Session:
             self._release(record_inputs=True)
 
     def publish(self, year: int) -> tuple[int, bool]:
-        """Freeze a year of the released warehouse. Returns its version, and whether the inputs have moved on."""
+        """Freeze a year of the released warehouse. Returns its version, and whether inputs changed since."""
         from ghg_assets.audit.publish import freeze
 
         with self.backend.alone():

@@ -15,16 +15,16 @@ from ghg_assets.pipeline.gates import SCHEMA_CHECK, SCHEMA_DESCRIPTION
 from ghg_assets.pipeline.step import Step
 from ghg_assets.stages import GRAPH
 from ghg_assets.tables.bills import BILLS
+from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.warehouse.reader import WAREHOUSE_FILE
 
 
 def step_assets(step: Step, partitions: Partitions) -> dg.AssetsDefinition:
     """The gates run inside the asset: a separate check would run after the write, and leave bad rows in."""
-    deps = [
-        dg.AssetDep(part.table.name, partition_mapping=partitions.mapping(step, part))
-        for part in step.slices
-        if part.table.name in GRAPH.maker
-    ]
+    mappings = {part.table.name: partitions.mapping(step, part) for part in step.slices}
+    if step.is_yearly:
+        mappings[CALENDAR.name] = None
+    deps = [dg.AssetDep(name, partition_mapping=how) for name, how in mappings.items() if name in GRAPH.maker]
     specs = [
         dg.AssetSpec(
             key,
@@ -70,7 +70,6 @@ def _final_keys() -> list[dg.AssetKey]:
     group_name="report",
     kinds={"duckdb"},
     code_version=__version__,
-    backfill_policy=dg.BackfillPolicy.single_run(),
     description="Builds whatever is still stale, then replaces warehouse.duckdb and the reports in one move.",
 )
 def warehouse(context: dg.AssetExecutionContext, portfolio: PortfolioResource) -> Iterator[Result]:

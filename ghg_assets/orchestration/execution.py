@@ -22,7 +22,7 @@ YEARS_TAG = "ghg_assets/years"
 
 @dataclass
 class Execution:
-    """A run that includes `warehouse` brings all that is stale up to date. Others build only what they name."""
+    """A run that includes `warehouse` builds all that is stale. Other runs build only what they name."""
 
     context: dg.AssetExecutionContext
     resource: PortfolioResource

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from graphlib import TopologicalSorter
 
 from ghg_assets.pipeline.step import Source, Step
+from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.tables.ledger import LEDGER
 from ghg_assets.tables.model import Table
 
@@ -26,7 +27,8 @@ class Graph:
         return tuple(dict.fromkeys(source for step in self.steps for source in step.sources))
 
     def parents(self, step: Step) -> list[Step]:
-        names = (part.table.name for part in step.slices)
+        """A yearly step also needs the calendar, which says which years there are."""
+        names = [part.table.name for part in step.slices] + ([CALENDAR.name] if step.is_yearly else [])
         return list(dict.fromkeys(self.maker[name] for name in names if name in self.maker))
 
     def upstream(self, steps: Iterable[Step]) -> list[Step]:
