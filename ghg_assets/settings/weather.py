@@ -1,7 +1,12 @@
 """The `[weather]` table of portfolio.toml."""
 
+from pydantic import Field
+
 from ghg_assets.settings.section import Section
 
 
 class WeatherSettings(Section):
-    pass
+    max_distance_km: float = Field(default=250, gt=0)
+    """A station farther than this is used only where properties.csv names it."""
+    significance: float = Field(default=0.01, gt=0, lt=1)
+    """A heating or cooling slope is kept when its p-value is below this."""

@@ -1,0 +1,118 @@
+"""Choose each account's bills for a year, and fit its model on them."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ghg_assets.tables.weather import BALANCE_POINTS_C, WEATHER_MODELS
+from ghg_assets.weather.degree_hours import Climate
+from ghg_assets.weather.odd_bills import NO_BILL, fit_without_odd_bill
+from ghg_assets.weather.regression import FORMS, Sample
+from ghg_assets.weather.rules import rule
+
+# Small enough for a batch's arrays to stay in the processor's cache.
+BILLS_PER_BATCH = 4096
+DAYS = (pl.col("end_date") - pl.col("start_date")).dt.total_days()
+
+
+def fit_year(bills: pl.DataFrame, climate: Climate, year: int, significance: float) -> pl.DataFrame:
+    """Rows of `weather_models` for the accounts in `bills`, which may reach into the years beside this one.
+
+    A bill is account_id, station_id, start_date, end_date and quantity.
+    """
+    located = climate.locate(bills).with_columns(days=DAYS, distance=_days_outside(year))
+    chosen = _chosen(located.filter("has_weather"), year)
+    accounts = located.group_by("account_id").agg(
+        pl.col("station_id").first(),
+        lacks_weather=(~pl.col("has_weather") & _touches(year)).any(),
+    )
+    fits = [_fit_batch(batch, count, climate, significance) for batch, count in _batches(chosen)]
+    blank = WEATHER_MODELS.empty().drop("year", "station_id").cast({"account_id": bills["account_id"].dtype})
+    refusal = pl.when("lacks_weather").then(pl.lit("weather_missing")).otherwise(pl.lit("too_few_bills"))
+    return accounts.join(
+        _described(pl.concat(fits), significance) if fits else blank, "account_id", "left"
+    ).select(
+        pl.exclude("reason", "bills_used", "lacks_weather"),
+        pl.col("bills_used").fill_null(0),
+        reason=pl.when(pl.col("form").is_null()).then(refusal).otherwise("reason"),
+        year=year,
+    )
+
+
+def _touches(year: int) -> pl.Expr:
+    return (pl.col("end_date") > date(year, 1, 1)) & (pl.col("start_date") <= date(year, 12, 31))
+
+
+def _days_outside(year: int) -> pl.Expr:
+    """How far a bill's middle is from the year; zero within it."""
+    middle = (pl.col("start_date").to_physical() + pl.col("end_date").to_physical() - 1) // 2
+    first, last = (pl.lit(day).to_physical() for day in (date(year, 1, 1), date(year, 12, 31)))
+    return pl.max_horizontal(first - middle, middle - last, 0)
+
+
+def _chosen(bills: pl.DataFrame, year: int) -> pl.DataFrame:
+    """The year's own bills, topped up with the nearest others where they fall short of a year."""
+    own = pl.col("distance") == 0
+    totals = bills.filter(own).group_by("account_id").agg(pl.col("days").sum(), pl.len())
+    full = totals.filter(pl.col("days") >= rule("full_year_days"), pl.col("len") >= rule("full_year_bills"))
+    days_before = (pl.col("days").cum_sum() - pl.col("days")).over("account_id")
+    bills_before = pl.int_range(pl.len()).over("account_id")
+    topped_up = (
+        bills.join(full, "account_id", "anti")
+        .sort("distance", "start_date")
+        .filter(own | (days_before < rule("topped_up_days")) | (bills_before < rule("full_year_bills")))
+        .filter(
+            _touches(year).any().over("account_id"),
+            pl.len().over("account_id") >= rule("least_bills"),
+            pl.col("days").sum().over("account_id") >= rule("least_days"),
+        )
+    )
+    return pl.concat([bills.filter(own).join(full, "account_id", "semi"), topped_up])
+
+
+def _batches(bills: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, int]]:
+    """Accounts with the same number of bills, so that they stack without padding."""
+    counted = bills.with_columns(count=pl.len().over("account_id")).sort("account_id", "start_date")
+    for (count,), group in counted.partition_by("count", as_dict=True).items():
+        yield group, count
+
+
+def _fit_batch(bills: pl.DataFrame, count: int, climate: Climate, significance: float) -> pl.DataFrame:
+    quantity, days, first_row, end_row = (
+        bills[name].to_numpy().reshape(-1, count) for name in ("quantity", "days", "first_row", "end_row")
+    )
+    size = max(BILLS_PER_BATCH // count, 1)
+    parts = []
+    for part in (slice(first, first + size) for first in range(0, len(days), size)):
+        weather = climate.per_day(first_row[part], end_row[part])
+        sample = Sample(quantity[part] / days[part], days[part].astype(float), *weather)
+        fit, left_out = fit_without_odd_bill(sample, significance)
+        parts.append({**vars(fit), "left_out": left_out})
+    fits = pl.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    first_bill = pl.int_range(len(days), eager=True) * count
+    return fits.with_columns(
+        account_id=bills["account_id"].gather(first_bill),
+        fitted_from=bills["start_date"].gather(first_bill),
+        fitted_to=bills["end_date"].gather(first_bill + count - 1),
+        odd_bill_start_date=bills["start_date"].gather(first_bill + fits["left_out"].replace(NO_BILL, None)),
+        bills_used=count - (pl.col("left_out") != NO_BILL).cast(pl.Int64),
+    )
+
+
+def _described(fits: pl.DataFrame, significance: float) -> pl.DataFrame:
+    """The fits in the table's columns."""
+    heats, cools = pl.col("heating_slope") > 0, pl.col("cooling_slope") > 0
+    flat_reason = pl.when(pl.col("p_value") < significance).then(pl.lit("weak_response"))
+    return fits.select(
+        *("account_id", "r2", "p_value", "bills_used", "fitted_from", "fitted_to", "odd_bill_start_date"),
+        form=pl.col("form").replace_strict(dict(enumerate(FORMS))),
+        reason=pl.when(~heats & ~cools).then(flat_reason.otherwise(pl.lit("not_significant"))),
+        heating_balance_c=pl.when(heats).then(pl.col("heating_point") + float(BALANCE_POINTS_C.start)),
+        cooling_balance_c=pl.when(cools).then(pl.col("cooling_point") + float(BALANCE_POINTS_C.start)),
+        base_per_day="base",
+        heating_per_degree_hour=pl.when(heats).then("heating_slope"),
+        cooling_per_degree_hour=pl.when(cools).then("cooling_slope"),
+        cv_rmse=pl.when(pl.col("mean") > 0).then(pl.col("rmse") / pl.col("mean")),
+    )

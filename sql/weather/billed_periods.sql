@@ -1,0 +1,21 @@
+-- One row per property: the days of the window that its bills span, or the whole window if they miss it.
+with billed as (
+    select
+        property_id,
+        greatest(min(start_date), $first_day) as start_date,
+        least(max(end_date), $end_day) as end_date
+    from bills
+    where end_date > $first_day and start_date < $end_day
+    group by property_id
+)
+
+select
+    properties.property_id,
+    properties.region,
+    properties.latitude,
+    properties.longitude,
+    properties.station_id,
+    coalesce(billed.start_date, $first_day) as start_date,
+    coalesce(billed.end_date, $end_day) as end_date
+from properties
+left join billed on properties.property_id = billed.property_id
