@@ -1,14 +1,25 @@
 """A register: one input table, read whole or refused."""
 
-from collections.abc import Callable
+import difflib
+from collections.abc import Callable, Sequence
 
 import polars as pl
 
+from ghg_assets.errors import InputError, Problem
+from ghg_assets.feeds.body import read_body
+from ghg_assets.feeds.cells import parse
+from ghg_assets.feeds.grid import Sheet, cell, named_apart
+from ghg_assets.feeds.headers import Header, Titles, closest_header, missing_columns
 from ghg_assets.feeds.rules import refuse_repeats
+from ghg_assets.feeds.sheets import read_sheets
+from ghg_assets.feeds.spellings import plain
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Check, Source, Step, table_step
 from ghg_assets.tables.model import Column, Table
 from ghg_assets.tables.shared import PROVENANCE
+
+# How like a column's name, from 0 to 1, an unknown title must be to count as a slip.
+MISSPELT_FROM = 0.85
 
 
 def source_of(table: Table) -> Source:
@@ -18,23 +29,68 @@ def source_of(table: Table) -> Source:
 
 def read_register(ctx: Context, source: Source) -> pl.DataFrame:
     """The source's columns, typed, checked and with defaults filled, plus `source_file` and `source_row`."""
-    columns = (*source.columns, *PROVENANCE)
-    frames = [pl.DataFrame(schema={column.name: column.dtype for column in columns})]
-    for file in ctx.files(source):
-        raw = pl.read_csv(file.path, infer_schema=False).with_row_index("source_row", 2)
-        raw = raw.with_columns(source_file=pl.lit(file.name))
-        frames.append(raw.select(_typed(column, raw) for column in columns))
-    return pl.concat(frames)
+    files = ctx.files(source)
+    if len(files) > 1 and not source.name.endswith("/"):
+        cause = f"{files[0].name} is here too, and only one file can be the {source.name} register"
+        raise InputError(Problem(files[1].name, None, cause, "Merge them, or move one out of the portfolio."))
+    empty = pl.DataFrame(schema={column.name: column.dtype for column in (*source.columns, *PROVENANCE)})
+    sheets = (
+        sheet for file in files for sheet in _tables(ctx, source, read_sheets(file, ctx.settings.reading))
+    )
+    return pl.concat([empty, *(read_table(ctx, sheet, source.columns) for sheet in sheets)])
 
 
-def _typed(column: Column, raw: pl.DataFrame) -> pl.Expr:
-    text = pl.col(column.name) if column.name in raw.columns else pl.lit(None, pl.String)
-    if column.kind == "boolean":
-        text = text == "true"
-    elif column.kind in ("date", "month"):
-        text = (text.str.slice(0, 7) + "-01" if column.kind == "month" else text).str.to_date("%Y-%m-%d")
-    typed = text.cast(column.dtype)
-    return (typed if column.default is None else typed.fill_null(column.default)).alias(column.name)
+def read_table(
+    ctx: Context, sheet: Sheet, columns: Sequence[Column], titles: Titles | None = None
+) -> pl.DataFrame:
+    """One sheet's rows, typed. Any fault stops the run."""
+    header = closest_header(sheet, columns, titles)
+    if header.missing or not header.places:
+        raise missing_columns(sheet, header)
+    _account_for_unused(ctx, sheet, header)
+    typed = parse(read_body(sheet, header), columns, ctx.settings.reading)
+    for note in typed.notes:
+        ctx.note(note)
+    return typed.or_stop()
+
+
+def _tables(ctx: Context, source: Source, sheets: list[Sheet]) -> list[Sheet]:
+    """The sheets of a workbook that hold the register, whole or with a fault to report."""
+    if len(sheets) < 2:
+        return sheets
+    headers = [closest_header(sheet, source.columns) for sheet in sheets]
+    fits = [
+        len(header.places) > len(header.unused) and len(header.missing) < 2
+        if header.missing
+        else bool(header.places)
+        for header in headers
+    ]
+    chosen = [sheet for sheet, fit in zip(sheets, fits, strict=True) if fit]
+    chosen = [sheet for sheet in chosen if not sheet.hidden] or chosen
+    if not chosen:
+        return [max(zip(sheets, headers, strict=True), key=lambda pair: len(pair[1].places))[0]]
+    titles = {sheet.title for sheet in chosen}
+    if others := [f"'{sheet.title}'" for sheet in sheets if sheet.title not in titles]:
+        ctx.note(
+            f"{sheets[0].file}: sheets left out, as hidden or not of {source.name}: {', '.join(others)}."
+        )
+    return named_apart(chosen)
+
+
+def _account_for_unused(ctx: Context, sheet: Sheet, header: Header) -> None:
+    """A misspelt optional column would silently give way to its default, so it stops the run."""
+    absent = {
+        plain(column.name): column.name for column in header.columns if column.name not in header.places
+    }
+    below = sheet.cells.slice(header.row)
+    unused = [title for place, title in header.unused.items() if below[cell(place)].count()]
+    for title in unused:
+        if close := difflib.get_close_matches(plain(title), absent, n=1, cutoff=MISSPELT_FROM):
+            cause = f"the column '{title}' is not known, and looks like {absent[close[0]]}"
+            mend = f"Call it {absent[close[0]]}, or if it is something else, give it a name less like that."
+            raise InputError(Problem(sheet.source_file, header.row, cause, mend))
+    if unused:
+        ctx.note(f"{sheet.source_file}: columns that are not known were left out: {', '.join(unused)}.")
 
 
 def register_step(

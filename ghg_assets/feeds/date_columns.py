@@ -1,0 +1,153 @@
+"""Read a table's date columns, each in the order of day and month that its cells show."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from ghg_assets.feeds import dates
+from ghg_assets.feeds.doubt import Doubts, is_stray
+from ghg_assets.settings.reading import DateOrder
+from ghg_assets.tables.model import Column
+
+READERS: dict[str, Callable[[str, DateOrder | None], date | None]] = {
+    "date": dates.to_date,
+    "timestamp": dates.to_date,
+    "month": dates.to_month,
+    "quarter": dates.to_quarter,
+}
+TIME = (
+    r"(?i)(?:T|,?\s+)(?<hour>\d{1,2})[:h](?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d+)?)?\s*(?<half>[ap])?(?:\.?m\.?)?"
+    r"\s*(?:Z|UTC|GMT)?(?:(?<sign>[-+])(?<hours>\d\d):?(?<minutes>\d\d)?)?$"
+)
+ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+@dataclass
+class _Spelled:
+    """A column that is not all ISO dates."""
+
+    column: Column
+    text: pl.Series
+
+    @cached_property
+    def days(self) -> pl.Series:
+        return self.text.str.replace(TIME, "") if self.text.str.contains(r"\d[:h]\d").any() else self.text
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        return self.days.drop_nulls().unique(maintain_order=True).to_list()
+
+    @cached_property
+    def readings(self) -> dict[str, dict[DateOrder, date]]:
+        """Each spelling whose order matters, with the dates that it can be."""
+        texts = list(filter(dates.needs_order, self.distinct))
+        orders = dates.ORDERS if _year_may_lead(texts) else dates.ORDERS[:2]
+        found = {text: {o: day for o in orders if (day := dates.to_date(text, o))} for text in texts}
+        return {text: days for text, days in found.items() if days}
+
+    @cached_property
+    def orders(self) -> set[DateOrder]:
+        """The orders that read every cell, or all but a stray few. None does where cells conflict."""
+        failures = {o: sum(o not in days for days in self.readings.values()) for o in dates.ORDERS}
+        fewest = min(failures.values())
+        best = {order for order, count in failures.items() if count == fewest}
+        if fewest and not is_stray(fewest, sorted(failures.values())[1]):
+            return set()
+        if self.column.kind in ("month", "quarter") and len(best) > 1 and not fewest:
+            # A column of months is dated on the first of each, if one order makes it so.
+            firsts = {o for o in best if all(days[o].day == 1 for days in self.readings.values())}
+            return firsts if firsts and len(self.readings) > 1 else best
+        return best
+
+
+def read_dates(
+    texts: Mapping[Column, pl.Series], doubts: Doubts, date_format: str | None
+) -> dict[Column, pl.Series]:
+    done, spelled = {}, []
+    for column, text in texts.items():
+        values = _iso(column, text) if date_format is None else _formatted(column, text, date_format)
+        if values is None:
+            spelled.append(_Spelled(column, text))
+        else:
+            done[column] = values
+    for one in spelled:
+        order, read = _order(one, spelled, doubts), READERS[one.column.kind]
+        values = pl.Series([read(text, order) for text in one.distinct], dtype=pl.Date)
+        days = one.days.replace_strict(one.distinct, values, default=None, return_dtype=pl.Date)
+        done[one.column] = _with_time(days, one.text) if one.column.kind == "timestamp" else days
+    return {column: _finished(column, values) for column, values in done.items()}
+
+
+def _iso(column: Column, text: pl.Series) -> pl.Series | None:
+    """The fast way, where every cell is an ISO date."""
+    if column.kind == "timestamp" or (text.str.len_bytes() != 10).any():
+        return None
+    days = text.str.to_date("%Y-%m-%d", strict=False)
+    if days.null_count() > text.null_count() or not days.dt.year().is_between(1900, 2200).all():
+        return None
+    return days
+
+
+def _formatted(column: Column, text: pl.Series, date_format: str) -> pl.Series:
+    distinct = text.drop_nulls().unique().to_list()
+    values = pl.Series([dates.by_format(one, date_format) for one in distinct], dtype=pl.Datetime("us"))
+    moments = text.replace_strict(distinct, values, default=None, return_dtype=pl.Datetime("us"))
+    return moments if column.kind == "timestamp" else moments.dt.date()
+
+
+def _year_may_lead(texts: Sequence[str]) -> bool:
+    """With two-digit years, 18/01/31 is a rival reading only if the first figure varies less than the last."""
+    figures = [found.groups() for text in texts if (found := dates.NUMERIC.fullmatch(text))]
+    firsts, lasts = {int(parts[0]) for parts in figures}, {int(parts[2]) for parts in figures}
+    if not figures or max(lasts) > 31:
+        return False
+    return max(firsts) > 31 or max(firsts) - min(firsts) < max(lasts) - min(lasts)
+
+
+def _order(one: _Spelled, table: Sequence[_Spelled], doubts: Doubts) -> DateOrder | None:
+    if doubts.said.date_order or not one.readings:
+        return doubts.said.date_order
+    fallback = doubts.reading.date_order
+    orders = one.orders
+    if len(orders) > 1:
+        orders = orders.intersection(*(other.orders for other in table)) or orders
+    if fallback and (fallback in orders or not orders):
+        return fallback
+    if not orders:
+        only = {next(iter(days)): text for text, days in reversed(one.readings.items()) if len(days) == 1}
+        shown = " but ".join(f"'{text}' is {ORDER_NAMES[order]}" for order, text in sorted(only.items()))
+        cause = f"{one.column.name} mixes orders of day and month: {shown or 'no one order reads them all'}"
+        text = next(iter(only.values()), next(iter(one.readings)))
+        raise doubts.stop(one.days, text, cause, "date_order", dates.ORDERS[:2], mixed=True)
+    for text, days in one.readings.items():
+        rivals = {order: day for order, day in days.items() if order in orders}
+        if len(set(rivals.values())) > 1:
+            meanings = " or ".join(f"{day.day} {day:%B %Y}" for day in dict.fromkeys(rivals.values()))
+            cause = f"{one.column.name} '{text}' can be {meanings}, and nothing in the file settles which"
+            raise doubts.stop(one.days, text, cause, "date_order", list(rivals))
+    return min(orders)
+
+
+def _with_time(days: pl.Series, text: pl.Series) -> pl.Series:
+    """In UTC where the text has an offset, and otherwise as written."""
+    parts = text.str.extract_groups(TIME).struct.unnest().with_columns(day=days, text=text)
+    hour, minute, second, hours, minutes = (
+        pl.col(name).cast(pl.Int64).fill_null(0) for name in ("hour", "minute", "second", "hours", "minutes")
+    )
+    half = pl.col("half").str.to_lowercase()
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p"))
+    offset = (hours * 60 + minutes) * pl.when(pl.col("sign") == "-").then(-60).otherwise(60)
+    serial_part = pl.col("text").str.extract(r"^\d{5}[.,](\d+)$")
+    of_day = ("0." + serial_part).cast(pl.Float64).fill_null(0)
+    seconds = hour * 3600 + minute * 60 + second + (of_day * 86400).round().cast(pl.Int64)
+    moment = pl.col("day").cast(pl.Datetime("us")) + pl.duration(seconds=seconds - offset)
+    return parts.select(pl.when((seconds <= 86400) & (minute < 60) & (second <= 60)).then(moment)).to_series()
+
+
+def _finished(column: Column, values: pl.Series) -> pl.Series:
+    if column.kind == "quarter":
+        return values.dt.year().cast(pl.String) + "Q" + values.dt.quarter().cast(pl.String)
+    return values.dt.month_start() if column.kind == "month" else values

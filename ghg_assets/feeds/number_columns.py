@@ -1,0 +1,151 @@
+"""Read a table's number columns, each with the decimal mark that its cells show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from ghg_assets.feeds.doubt import Doubts, is_stray
+from ghg_assets.feeds.grid import cell
+from ghg_assets.feeds.numbers import MarkEvidence, bare, to_numbers, weigh_marks
+from ghg_assets.settings.reading import DecimalMark
+from ghg_assets.tables.model import Column
+
+MARKS: tuple[DecimalMark, ...] = (".", ",")
+
+
+@dataclass
+class _Written:
+    column: Column
+    # Without the cells that a workbook or Parquet file stored as numbers, which are in `stored`.
+    text: pl.Series
+    stored: pl.Series | None
+
+    @cached_property
+    def simple(self) -> pl.Series | None:
+        """The fast way, where every cell is a number as a program would write it."""
+        numbers = self.text.cast(pl.Float64, strict=False)
+        return (
+            numbers if numbers.null_count() == self.text.null_count() and numbers.is_finite().all() else None
+        )
+
+    @cached_property
+    def readings(self) -> dict[DecimalMark, pl.Series]:
+        digits = bare(self.text)
+        return {mark: to_numbers(digits, mark) for mark in MARKS}
+
+    @cached_property
+    def evidence(self) -> MarkEvidence:
+        maximum = 100 if self.column.kind == "fraction" else self.column.maximum
+        return weigh_marks(self.text, self.readings["."], self.readings[","], maximum)
+
+    @cached_property
+    def shown(self) -> set[DecimalMark]:
+        """The marks that its cells show, leaving out a stray few."""
+        point, comma = self.evidence.point.len(), self.evidence.comma.len()
+        counts: dict[DecimalMark, tuple[int, int]] = {".": (point, comma), ",": (comma, point)}
+        return {mark for mark, (own, other) in counts.items() if not is_stray(own, other)}
+
+
+def read_numbers(texts: Mapping[Column, pl.Series], doubts: Doubts) -> dict[Column, pl.Series]:
+    table = [_written(column, text, doubts) for column, text in texts.items()]
+    return {one.column: _finished(one, _values(one, table, doubts), doubts) for one in table}
+
+
+def _written(column: Column, text: pl.Series, doubts: Doubts) -> _Written:
+    body = doubts.body
+    place = body.header.positions.get(column.name)
+    if place is None or body.sheet.numeric is None or cell(place) not in body.sheet.numeric:
+        return _Written(column, text, None)
+    is_number = body.sheet.numeric[cell(place)].gather(body.rows["source_row"] - 1)
+    stored = text.set(~is_number, None).cast(pl.Float64, strict=False)
+    return _Written(column, text.set(is_number, None), stored.set(stored.is_infinite(), None))
+
+
+def _values(one: _Written, table: Sequence[_Written], doubts: Doubts) -> pl.Series:
+    said = doubts.said.decimal_mark
+    if one.simple is not None and said != ",":
+        plain_file = doubts.body.sheet.delimiter == "," or all(other.simple is not None for other in table)
+        if said or (plain_file and doubts.body.sheet.delimiter != ";"):
+            return one.simple
+    return one.readings[said or _mark(one, table, doubts)]
+
+
+def _mark(one: _Written, table: Sequence[_Written], doubts: Doubts) -> DecimalMark:
+    evidence, fallback = one.evidence, doubts.reading.decimal_mark
+    if len(one.shown) > 1:
+        if fallback:
+            return fallback
+        if evidence.open.is_empty():
+            # No cell can be misread: those with the rarer mark fail on their own.
+            return "." if evidence.point.len() >= evidence.comma.len() else ","
+        cause = (
+            f"{one.column.name} mixes decimal marks, as in '{evidence.point[0]}' and '{evidence.comma[0]}'"
+        )
+        raise doubts.stop(one.text, evidence.comma[0], cause, "decimal_mark", MARKS, mixed=True)
+    if evidence.open.is_empty():
+        return next(iter(one.shown), ".")
+    if mark := _shown_mark(one, table, doubts) or fallback or _usual_mark(one, doubts):
+        return mark
+    text = evidence.open[0]
+    meanings = " or ".join(f"{one.readings[mark].filter(one.text == text)[0]:.10g}" for mark in MARKS)
+    cause = f"{one.column.name} '{text}' can be {meanings}, and nothing in the file settles which"
+    raise doubts.stop(one.text, text, cause, "decimal_mark", MARKS)
+
+
+def _shown_mark(one: _Written, table: Sequence[_Written], doubts: Doubts) -> DecimalMark | None:
+    """What the column shows, or failing that what the table's other columns agree on."""
+    points = one.evidence.open.str.contains(".", literal=True)
+    if one.shown == {","} and points.any():
+        # One slip such as 12,5 must not turn a column of 103.594 into thousands.
+        proven = one.evidence.comma.str.contains(".", literal=True).any()
+        outnumbered = is_stray(one.evidence.comma.len(), int(points.sum()))
+        return "," if proven or not (outnumbered or doubts.body.sheet.delimiter == ",") else None
+    if one.shown == {"."} and not points.all():
+        proven = one.evidence.point.str.contains(",", literal=True).any()
+        outnumbered = is_stray(one.evidence.point.len(), int((~points).sum()))
+        return None if outnumbered and not proven and doubts.body.sheet.delimiter == ";" else "."
+    marks = one.shown or {mark for other in table for mark in other.shown}
+    return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _usual_mark(one: _Written, doubts: Doubts) -> DecimalMark | None:
+    """Where commas separate the cells, they are not the decimal mark as well."""
+    sheet, text = doubts.body.sheet, one.evidence.open[0]
+    if one.shown:
+        return None
+    if one.simple is not None and one.text.str.contains(r"^-?\d{4}").any():
+        # The column does not group its thousands.
+        return "."
+    if sheet.delimiter != ",":
+        return None
+    if "," in text:
+        doubts.notes.append(
+            f"{sheet.source_file}: the comma in {one.column.name} '{text}' was read as a thousands separator. "
+            "If it is the decimal mark, set decimal_mark under [reading]."
+        )
+    return "."
+
+
+def _finished(one: _Written, numbers: pl.Series, doubts: Doubts) -> pl.Series:
+    if one.stored is not None:
+        numbers = numbers.fill_null(one.stored)
+    header = doubts.body.header
+    title = header.titles[header.positions[one.column.name]] if one.column.name in header.places else ""
+    if one.simple is None or "%" in title:
+        numbers = _scale_percents(one, numbers, "%" in title)
+    if one.column.kind == "integer":
+        return numbers.set(numbers != numbers.round(), None).cast(pl.Int64, strict=False)
+    return numbers
+
+
+def _scale_percents(one: _Written, numbers: pl.Series, titled_percent: bool) -> pl.Series:
+    signed = one.text.str.contains("%", literal=True).fill_null(False)
+    if one.column.kind != "fraction":
+        # A percent sign belongs only where the column itself runs from 0 to 100.
+        return numbers if one.column.maximum == 100 else numbers.set(signed, None)
+    # Under "Share (%)", 60 is a percentage. But a workbook stores 60% as 0.6, so some cell must show it.
+    if titled_percent and (numbers.filter(~signed) > 1).any():
+        return numbers / 100
+    return (numbers / 100).zip_with(signed, numbers)
