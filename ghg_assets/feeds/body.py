@@ -1,4 +1,4 @@
-"""The rows under a header, without those that are only layout: blanks, repeated headers, totals, footnotes."""
+"""The rows under a header, less those that are only layout: blanks, headers again, totals, footnotes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -99,7 +99,7 @@ def _formatted(column: Column, text: pl.Series, date_format: str) -> pl.Series:
 
 
 def _year_may_lead(texts: Sequence[str]) -> bool:
-    """With two-digit years, 18/01/31 is a rival reading only if the first figure varies less than the last."""
+    """With two-digit years, 18/01/31 is a rival reading only if the first figure varies less."""
     figures = [found.groups() for text in texts if (found := dates.NUMERIC.fullmatch(text))]
     firsts, lasts = {int(parts[0]) for parts in figures}, {int(parts[2]) for parts in figures}
     if not figures or max(lasts) > 31:

@@ -50,7 +50,7 @@ def find_header(sheet: Sheet, columns: Sequence[Column], titles: Titles | None =
 
 
 def closest_header(sheet: Sheet, columns: Sequence[Column], titles: Titles | None = None) -> Header:
-    """The row most like the header wanted, or else the fullest: what to show when a file is not understood."""
+    """The row most like the header wanted, or else the fullest: to show when a file is not understood."""
     meanings = _meanings(columns, titles or {})
     best, best_merit = Header(1, (), tuple(columns), {}), (False, 0, 0)
     for number, row in enumerate(sheet.top, 1):

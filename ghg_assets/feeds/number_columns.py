@@ -122,8 +122,8 @@ def _usual_mark(one: _Written, doubts: Doubts) -> DecimalMark | None:
         return None
     if "," in text:
         doubts.notes.append(
-            f"{sheet.source_file}: the comma in {one.column.name} '{text}' was read as a thousands separator. "
-            "If it is the decimal mark, set decimal_mark under [reading]."
+            f"{sheet.source_file}: the comma in {one.column.name} '{text}' was read as separating "
+            "thousands. If it is the decimal mark, set decimal_mark under [reading]."
         )
     return "."
 

@@ -1,0 +1,66 @@
+"""The properties: those of properties.csv, and those that only a bill feed describes."""
+
+import polars as pl
+
+from ghg_assets.feeds.register import read_register, source_of
+from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed
+from ghg_assets.pipeline.context import Context
+from ghg_assets.registers.areas import with_both_areas
+from ghg_assets.registers.places import country_codes, country_of, region_codes
+from ghg_assets.tables.bills import FEED_PROPERTIES
+from ghg_assets.tables.registers import PROPERTIES
+
+SOURCE = source_of(PROPERTIES)
+
+
+def build_properties(ctx: Context) -> pl.DataFrame:
+    listed = read_register(ctx, SOURCE)
+    refuse_repeats(listed, PROPERTIES.key)
+    described = ctx.read(FEED_PROPERTIES).join(listed, on="property_id", how="anti")
+    if listed.is_empty() and described.is_empty():
+        ctx.note(
+            "There are no properties. List them in properties.csv, with property_id, country and region."
+        )
+        return listed
+    rows = pl.concat(
+        [
+            _located(listed, "Give its name or two-letter code."),
+            _located(described, "Correct it, or list the property in properties.csv."),
+        ],
+        how="diagonal",
+    )
+    refuse_reversed(rows, "opened_on", "closed_on")
+    refuse_reversed(rows, "managed_from", "managed_to")
+    _note_odd_positions(ctx, rows)
+    return with_both_areas(rows).with_columns(pl.col("grid_region").str.to_uppercase()).sort("property_id")
+
+
+def _located(rows: pl.DataFrame, mend: str) -> pl.DataFrame:
+    rows = rows.with_columns(code=region_codes(rows["region"]), given=country_codes(rows["country"]))
+    rows = rows.with_columns(actual=country_of(pl.col("code")))
+    abroad = pl.col("country").is_not_null() & pl.col("given").is_null()
+    refuse(rows, abroad, "property '{property_id}' is in '{country}', not Canada or the US", mend)
+    refuse(rows, pl.col("region").is_null(), "property '{property_id}' has no province or state", mend)
+    refuse(rows, pl.col("code").is_null(), "region '{region}' is not a Canadian province or a US state", mend)
+    refuse(
+        rows,
+        pl.col("given") != pl.col("actual"),
+        "region '{region}' is in {actual}, but country is {given}",
+        "Correct one of them.",
+    )
+    return rows.with_columns(country="actual", region="code").drop("code", "given", "actual")
+
+
+def _note_odd_positions(ctx: Context, rows: pl.DataFrame) -> None:
+    """A wrong position would silently borrow another place's weather."""
+    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    in_the_pacific = pl.col("region").is_in(["AK", "AS", "GU", "MP"])
+    elsewhere = ((latitude <= 0) | (longitude >= 0)) & ~in_the_pacific
+    odd = rows.filter(elsewhere | (latitude.is_null() != longitude.is_null()))
+    if odd.height:
+        first = odd.row(0, named=True)
+        more = f" (and {odd.height - 1:,} more)" if odd.height > 1 else ""
+        ctx.note(
+            f"{first['source_file']}, row {first['source_row']}{more}: the position is incomplete or outside "
+            "North America. Give both latitude and longitude, with a minus sign for west."
+        )
