@@ -34,23 +34,21 @@ load_from:
 @out_option
 def command(folder: Path, port: int, out: Path | None) -> None:
     """Start the Dagster UI and the daemon that runs the schedules."""
-    from ghg_assets.orchestration.home import dagster_home
-    from ghg_assets.portfolio import OUT_VARIABLE, PORTFOLIO_VARIABLE, Portfolio
+    from ghg_assets.orchestration.home import dagster_environment
+    from ghg_assets.portfolio import Portfolio
 
     portfolio = Portfolio.open(folder, out)
     _require_free(port)
-    home = dagster_home(portfolio.out)
-    portfolio.state.mkdir(parents=True, exist_ok=True)
+    environment = dagster_environment(portfolio)
     workspace = portfolio.state / "workspace.yaml"
     workspace.write_text(WORKSPACE)
-    names = {"DAGSTER_HOME": home, PORTFOLIO_VARIABLE: portfolio.folder, OUT_VARIABLE: portfolio.out}
     click.echo(f"Starting the Dagster UI at http://{HOST}:{port}. Press Ctrl+C to stop it.")
     # Dagster stops on SIGINT, which a shell that runs us in the background has switched off.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     server = subprocess.Popen(
         [sys.executable, "-m", "dagster", "dev", "-w", str(workspace), "--host", HOST, "--port", str(port)],
-        env=os.environ | {name: str(path) for name, path in names.items()},
-        cwd=home,
+        env=os.environ | environment,
+        cwd=portfolio.state,
     )
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(

@@ -56,7 +56,7 @@ def _compare(engine: Engine, years: Collection[int]) -> Changes:
 
 
 def _reason(engine: Engine) -> str:
-    before = dict(engine.store.rows(INPUT_FILES))
+    before: dict[str, str] = dict(engine.store.rows(INPUT_FILES))
     now = engine.portfolio.all_files(source.name for source in GRAPH.sources)
     kinds = {
         "New": now.keys() - before.keys(),

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from datetime import UTC, datetime
 
 import duckdb
@@ -67,6 +67,8 @@ class Session:
                     engine.ledger.record_version(table)
                 return version
 
+            # Should this run fail from here on, the next one starts again from the released warehouse.
+            self.backend.rest_on(None)
             version = engine.store.transact(work)
             if not moved_on:
                 # Restatements and reports now compare with the new version.
@@ -83,7 +85,7 @@ class Session:
         with read_warehouse(self.portfolio.out) as released:
             counts = dict(released.query("select table_name, row_count from table_versions").rows())
             kept = [table for table in GRAPH.tables if table.kept and table is not WAREHOUSE_INFO]
-            grown = [table for table in kept if ledger.row_count(table) > counts.get(table.name, 0)]
+            grown = [table for table in kept if store.count(table) > counts.get(table.name, 0)]
             rows = {
                 table: released.frame(table) if table.name in counts else table.empty() for table in grown
             }
@@ -116,7 +118,7 @@ class Session:
 
         store.transact(stamp)
         release(self.portfolio.out, self.backend.export, listed_outputs(store))
-        self.backend.released(edition_id)
+        self.backend.rest_on(edition_id)
         self.engine = Engine(self.portfolio, self.backend.store, GRAPH)
 
     def _input_files(self) -> pl.DataFrame:
@@ -128,9 +130,14 @@ class Session:
 def open_session(
     portfolio: Portfolio, say: Say = lambda message: None, connect: Connect = duckdb.connect
 ) -> Iterator[Session]:
-    with ExitStack() as stack:
-        backend = stack.enter_context(open_local(portfolio.out, GRAPH.tables, connect, say))
+    if portfolio.settings.cluster.enabled:
+        from ghg_assets.warehouse.lake import open_lake
+
+        with open_lake(portfolio.out, GRAPH.tables) as lake:
+            yield Session(portfolio, lake)
+        return
+    with open_local(portfolio.out, GRAPH.tables, connect, say) as local:
         # Read again: the run that this one waited for may have outlasted an edit.
-        session = Session(portfolio.reopened(), backend)
+        session = Session(portfolio.reopened(), local)
         session.drop_unreleased_history()
         yield session

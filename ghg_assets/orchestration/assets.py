@@ -19,7 +19,7 @@ from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.warehouse.reader import WAREHOUSE_FILE
 
 
-def step_assets(step: Step, partitions: Partitions) -> dg.AssetsDefinition:
+def step_assets(step: Step, partitions: Partitions, backfill: dg.BackfillPolicy) -> dg.AssetsDefinition:
     """The gates run inside the asset: a separate check would run after the write, and leave bad rows in."""
     mappings = {part.table.name: partitions.mapping(step, part) for part in step.slices}
     if step.is_yearly:
@@ -50,7 +50,7 @@ def step_assets(step: Step, partitions: Partitions) -> dg.AssetsDefinition:
             for table, name, description, blocking in checks
         ],
         can_subset=True,
-        backfill_policy=dg.BackfillPolicy.single_run(),
+        backfill_policy=backfill if step.is_yearly else dg.BackfillPolicy.single_run(),
     )
     def materialize(context: dg.AssetExecutionContext, portfolio: PortfolioResource) -> Iterator[Result]:
         with failing_clearly():
@@ -75,11 +75,12 @@ def _final_keys() -> list[dg.AssetKey]:
 def warehouse(context: dg.AssetExecutionContext, portfolio: PortfolioResource) -> Iterator[Result]:
     with failing_clearly():
         execution = Execution(context, portfolio)
-        yield from execution.catch_up(list(GRAPH.steps))
+        yield from execution.catch_up(list(GRAPH.steps), [])
         execution.session.release()
         path = execution.session.portfolio.out / WAREHOUSE_FILE
-        metadata = {"path": dg.MetadataValue.path(path), "size_bytes": path.stat().st_size}
-        yield dg.MaterializeResult(metadata=metadata)
+        yield dg.MaterializeResult(
+            metadata={"path": dg.MetadataValue.path(path), "size_bytes": path.stat().st_size}
+        )
 
 
 @dg.asset_check(asset=BILLS.name, name=FRESHNESS_CHECK, description=FRESHNESS_DESCRIPTION)

@@ -37,7 +37,10 @@ class Execution:
         asked = [int(key) for key in keys] if step.is_yearly else []
         years: list[int | None] = [*asked] or [None]
         if WAREHOUSE in self.selected:
-            yield from self.catch_up(GRAPH.upstream(GRAPH.parents(step)))
+            left_out = [
+                parent for parent in GRAPH.parents(step) if self.selected.isdisjoint(assets_of(parent))
+            ]
+            yield from self.catch_up(GRAPH.upstream(left_out), asked)
             built = yield from self._build(step, asked)
             checked = self.session.engine.partitions(step, asked)
         else:
@@ -50,10 +53,10 @@ class Execution:
         yield from self.reporter.results(step, years)
         yield from self.reporter.checks(self.reporter.stored_verdicts(step, checked))
 
-    def catch_up(self, steps: list[Step]) -> Iterator[Result]:
+    def catch_up(self, steps: list[Step], asked: list[int]) -> Iterator[Result]:
         """Build stale steps that this run did not select, or cannot: a job has one kind of partition."""
         for step in steps:
-            if step not in self.session.updated and (built := (yield from self._build(step, []))):
+            if step not in self.session.updated and (built := (yield from self._build(step, asked))):
                 self.reporter.log_built(step, built, assets_of(step))
                 yield from self.reporter.checks(self.reporter.stored_verdicts(step, built))
 

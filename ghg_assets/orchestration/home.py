@@ -5,27 +5,65 @@ import shutil
 from pathlib import Path
 
 import dagster as dg
+from dagster._core.instance.ref import InstanceRef
 from filelock import FileLock
 
-from ghg_assets.portfolio import state_folder
+from ghg_assets.orchestration.history import KeptOpenEventLog
+from ghg_assets.portfolio import OUT_VARIABLE, PORTFOLIO_VARIABLE, Portfolio
+from ghg_assets.warehouse.servers import DAGSTER_POSTGRES_VARIABLE, require_servers
 
 INSTANCE_FILE = Path(__file__).with_name("dagster.yaml")
+POSTGRES_STORAGE = f"""\
+storage:
+  postgres:
+    postgres_url:
+      env: {DAGSTER_POSTGRES_VARIABLE}
+"""
 
 
-def dagster_home(out: Path) -> Path:
+def dagster_environment(portfolio: Portfolio) -> dict[str, str]:
+    """What a process needs to load this portfolio's definitions and history."""
+    home = _home(portfolio)
+    return {
+        "DAGSTER_HOME": str(home),
+        PORTFOLIO_VARIABLE: str(portfolio.folder),
+        OUT_VARIABLE: str(portfolio.out),
+    }
+
+
+def open_instance(portfolio: Portfolio) -> dg.DagsterInstance:
+    home, overrides = _home(portfolio), {}
+    if home == portfolio.state / "dagster":
+        overrides["event_log_storage"] = {
+            "module": KeptOpenEventLog.__module__,
+            "class": KeptOpenEventLog.__name__,
+            "config": {"base_dir": str(home / "history" / "runs")},
+        }
+    return dg.DagsterInstance.from_ref(InstanceRef.from_dir(str(home), overrides=overrides))
+
+
+def _home(portfolio: Portfolio) -> Path:
     """DAGSTER_HOME if it is set, or else a folder beside the warehouse."""
+    cluster = portfolio.settings.cluster.enabled
+    if cluster:
+        require_servers()
+    portfolio.state.mkdir(parents=True, exist_ok=True)
     if os.environ.get("DAGSTER_HOME"):
         return Path(os.environ["DAGSTER_HOME"]).resolve()
-    home = state_folder(out) / "dagster"
-    home.parent.mkdir(parents=True, exist_ok=True)
+    home = portfolio.state / ("dagster-cluster" if cluster else "dagster")
     with FileLock(home.with_suffix(".lock")):
         if not home.is_dir():
-            # Set up aside, so that a crash cannot leave half-made databases.
-            draft = home.with_suffix(".new")
-            shutil.rmtree(draft, ignore_errors=True)
-            draft.mkdir()
-            shutil.copyfile(INSTANCE_FILE, draft / INSTANCE_FILE.name)
-            with dg.DagsterInstance.from_config(str(draft)) as instance:
-                _ = instance.run_storage, instance.event_log_storage, instance.schedule_storage
-            draft.rename(home)
+            _create(home, INSTANCE_FILE.read_text() + (POSTGRES_STORAGE if cluster else ""))
     return home
+
+
+def _create(home: Path, config: str) -> None:
+    """Set up aside, so that a crash cannot leave half-made databases."""
+    draft = home.with_suffix(".new")
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir()
+    (draft / INSTANCE_FILE.name).write_text(config)
+    with dg.DagsterInstance.from_config(str(draft)) as instance:
+        # Each storage creates its tables when it is first asked for.
+        _ = instance.run_storage, instance.event_log_storage, instance.schedule_storage
+    draft.rename(home)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
@@ -12,7 +13,7 @@ from ghg_assets.operations.changes import Changes
 from ghg_assets.operations.session import open_session
 from ghg_assets.orchestration import jobs
 from ghg_assets.orchestration.execution import WAREHOUSE, YEARS_TAG
-from ghg_assets.orchestration.home import dagster_home
+from ghg_assets.orchestration.home import open_instance
 from ghg_assets.orchestration.partitions import range_tags
 from ghg_assets.orchestration.repository import build_definitions
 from ghg_assets.orchestration.resources import USER_ERROR
@@ -53,21 +54,37 @@ def _execute(
     selection: list[dg.AssetKey] | None = None,
     config: dict[str, Any] | None = None,
 ) -> None:
-    job = build_definitions(portfolio.folder, portfolio.out, years, progress=True).resolve_job_def(name)
+    place: dict[str, Any] = {"folder": str(portfolio.folder), "out": str(portfolio.out), "name": name}
+    place["years"] = list(years)
+    run_config = QUIET | (config or {})
     with _instance(portfolio) as instance:
-        result = job.execute_in_process(
-            QUIET | (config or {}), instance, raise_on_error=False, asset_selection=selection, tags=tags
-        )
+        result: dg.ExecuteInProcessResult | dg.JobExecutionResult
+        if portfolio.settings.cluster.enabled:
+            print(
+                "Handing the steps to the cluster's workers. `ghg-assets ui` shows their progress.",
+                flush=True,
+            )
+            job = dg.build_reconstructable_job(__name__, load_job.__name__, reconstructable_kwargs=place)
+            result = dg.execute_job(job, instance, run_config, tags, asset_selection=selection)
+        else:
+            result = load_job(**place).execute_in_process(
+                run_config, instance, raise_on_error=False, asset_selection=selection, tags=tags
+            )
     if not result.success:
         causes = dict.fromkeys(_cause(event) for event in result.all_events if event.is_step_failure)
         said = "\n".join(causes) or "The run was interrupted."
         raise UserError(f"{said}\nThe last warehouse is as it was.")
 
 
+def load_job(folder: str, out: str, name: str, years: list[int]) -> dg.JobDefinition:
+    """Takes plain values, because a worker calls it too."""
+    return build_definitions(Path(folder), Path(out), years, progress=True).resolve_job_def(name)
+
+
 @contextmanager
 def _instance(portfolio: Portfolio) -> Iterator[dg.DagsterInstance]:
     try:
-        with dg.DagsterInstance.from_config(str(dagster_home(portfolio.out))) as instance:
+        with open_instance(portfolio) as instance:
             yield instance
     except OperationalError as error:
         raise UserError(f"The run history could not be written ({error.orig}). Check the disk.") from error

@@ -30,8 +30,9 @@ def build_definitions(
         with read_warehouse(out) as store:
             known_years += [year for row in store.rows(CALENDAR) for year in row]
     partitions = Partitions(settings.window_years, tuple(known_years))
+    executor, backfill = _execution(settings)
     return dg.Definitions(
-        assets=[*(step_assets(step, partitions) for step in GRAPH.steps), warehouse],
+        assets=[*(step_assets(step, partitions, backfill) for step in GRAPH.steps), warehouse],
         asset_checks=[feeds_are_fresh],
         jobs=[
             jobs.refresh,
@@ -43,6 +44,14 @@ def build_definitions(
         schedules=schedules(settings.schedule),
         sensors=[file_sensor(settings.schedule)],
         resources={"portfolio": PortfolioResource(folder=str(folder), out=str(out), progress=progress)},
-        # A process per step costs seconds, and one DuckDB file takes one writer anyway.
-        executor=dg.in_process_executor,
+        executor=executor,
     )
+
+
+def _execution(settings: Settings) -> tuple[dg.ExecutorDefinition, dg.BackfillPolicy]:
+    if settings.cluster.enabled:
+        from ghg_assets.orchestration.cluster import executor
+
+        return executor(settings.cluster), dg.BackfillPolicy.multi_run(1)
+    # A process per step, or a run per year, costs seconds, and one DuckDB file takes one writer anyway.
+    return dg.in_process_executor, dg.BackfillPolicy.single_run()

@@ -21,7 +21,9 @@ class Context:
     portfolio: Portfolio
     store: Store
     step: Step
-    partition: int | None = None
+    partition: int | None
+    # Every table of the pipeline, to tell an undeclared one from a name within a query.
+    table_names: set[str]
     notes: list[str] = field(default_factory=list)
     outputs: dict[str, Path] = field(default_factory=dict)
 
@@ -91,6 +93,6 @@ class Context:
 
     def _require(self, names: set[str]) -> None:
         declared = (*self.step.tables, *self.step.ledger, *(part.table for part in self.step.slices))
-        hidden = (names & self.store.table_names) - {table.name for table in declared}
+        hidden = (names & self.table_names) - {table.name for table in declared}
         if hidden:
             raise LookupError(f"Step {self.step.name} reads {sorted(hidden)} without declaring it.")

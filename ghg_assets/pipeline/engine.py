@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -11,7 +11,7 @@ from ghg_assets.errors import UserError
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.gates import GateError, Verdict, schema_failures, schema_verdict
 from ghg_assets.pipeline.graph import Graph
-from ghg_assets.pipeline.ledger import Ledger
+from ghg_assets.pipeline.ledger import UNFINISHED, Ledger
 from ghg_assets.pipeline.step import Step
 from ghg_assets.portfolio import Portfolio
 from ghg_assets.shipped import code_digest
@@ -19,9 +19,6 @@ from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.tables.model import Partitioning, Table
 from ghg_assets.warehouse.outputs import OutputShelf
 from ghg_assets.warehouse.store import Store
-
-# The digest of a quarterly step of which only some quarters are up to date.
-PARTIAL = "partial"
 
 
 @dataclass
@@ -33,8 +30,9 @@ class Engine:
 
     def __post_init__(self) -> None:
         self.ledger = Ledger(self.store)
+        self._table_names = {table.name for table in self.graph.tables}
         self.shelf = OutputShelf(self.portfolio.state)
-        settings = self.portfolio.settings.model_dump_json(exclude={"schedule"})
+        settings = self.portfolio.settings.model_dump_json(exclude={"schedule", "cluster"})
         self._fixed_digest = digest_of([code_digest(), settings])
 
     def calendar(self) -> tuple[int, range] | None:
@@ -42,17 +40,19 @@ class Engine:
         rows = self.store.rows(CALENDAR)
         return (rows[0][0], range(rows[0][1], rows[0][2] + 1)) if rows else None
 
-    def partitions(self, step: Step, asked: Iterable[int] = ()) -> list[int | None]:
+    def partitions(self, step: Step, asked: Collection[int] = ()) -> list[int | None]:
         """Every partition that a whole warehouse has: those needed, those held and those asked for."""
         if not step.is_yearly:
             return [None]
         years = set(asked)
-        for other in self.graph.steps:
+        # Not the years that only earlier steps hold: a run that failed on one must not fail every later run.
+        for other in self.graph.dependants[step]:
             if other.partitioning is step.partitioning:
                 years |= self.ledger.years(other)
         if calendar := self.calendar():
             years.update(calendar[1] if step.partitioning is Partitioning.YEAR else [calendar[0]])
-        return [*sorted(years)]
+        # Those asked for come first, so that runs for different years on a cluster start apart.
+        return [*sorted(years, key=lambda year: (year not in asked, year))]
 
     def is_stale(self, step: Step, year: int | None) -> bool:
         return self.ledger.builds.get(step.name, {}).get(year) != self._digest(step, year) or not all(
@@ -72,30 +72,30 @@ class Engine:
         if not self.is_stale(step, year):
             return False
         self._require_inputs(step, year)
-        self.store.transact(lambda: self._write(step, year, quarters), on_rollback=self.ledger.reload)
+        digest = self._digest(step, year)
+        # On record as unfinished while its rows change, so that a crash in between leaves it stale.
+        self.ledger.forget(step, year)
+        ctx = Context(self.portfolio, self.store, step, year, self._table_names)
+        verdicts, whole = self.store.transact(lambda: self._write(ctx, quarters))
+        outputs = {name: self.shelf.put(path) for name, path in ctx.outputs.items()}
+        self.ledger.record(step, year, digest if whole else UNFINISHED, verdicts, ctx.notes, outputs)
         return True
 
-    def _write(self, step: Step, year: int | None, quarters: Collection[str] | None) -> None:
-        ctx = Context(self.portfolio, self.store, step, year)
-        digest = self._digest(step, year)
-        if quarters is None:
-            self._clear(step, year)
-        verdicts = []
-        # A year outside the data has no rows, rather than rows of zeros.
-        if year is None or year in self._data_years():
-            with ctx.sliced():
-                if quarters is None:
-                    self._write_rows(ctx)
-                elif not self._write_quarters(ctx, quarters):
-                    digest = PARTIAL
-                verdicts = self._check(ctx, whole=digest != PARTIAL)
-        outputs = {name: self.shelf.put(path) for name, path in ctx.outputs.items()}
-        self.ledger.record(step, year, digest, verdicts, ctx.notes, outputs)
-
-    def _clear(self, step: Step, year: int | None) -> None:
-        for table in step.tables:
-            if not table.kept and self.ledger.version(table, None if year is None else (year, year)):
+    def _write(self, ctx: Context, quarters: Collection[str] | None) -> tuple[list[Verdict], bool]:
+        year = ctx.partition
+        for table in ctx.step.tables if quarters is None else ():
+            if not table.kept:
                 self.store.delete(table, **({} if year is None else {str(table.partition_column): year}))
+        # A year outside the data has no rows, rather than rows of zeros.
+        if year is not None and year not in self._data_years():
+            return [], True
+        with ctx.sliced():
+            whole = True
+            if quarters is None:
+                self._write_rows(ctx)
+            else:
+                whole = self._write_quarters(ctx, quarters)
+            return self._check(ctx, whole), whole
 
     def _write_rows(self, ctx: Context) -> None:
         pieces = dict.fromkeys(ctx.step.tables, 0)
@@ -139,7 +139,8 @@ class Engine:
                 [self.ledger.version(part.table, part.bounds(year, window)) for part in step.slices],
                 [self._others_entries(table, step) for table in step.ledger],
                 year is None or year in self._data_years(),
-                step.outside and step.outside(Context(self.portfolio, self.store, step, year)),
+                step.outside
+                and step.outside(Context(self.portfolio, self.store, step, year, self._table_names)),
             ]
         )
 

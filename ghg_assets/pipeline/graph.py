@@ -1,6 +1,7 @@
 """The steps in the order of their dependencies."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from graphlib import TopologicalSorter
 
 from ghg_assets.pipeline.step import Source, Step
@@ -26,6 +27,15 @@ class Graph:
     def sources(self) -> tuple[Source, ...]:
         return tuple(dict.fromkeys(source for step in self.steps for source in step.sources))
 
+    @cached_property
+    def dependants(self) -> dict[Step, set[Step]]:
+        """Each step, with itself and all that depends on it."""
+        found = {step: {step} for step in self.steps}
+        for step in reversed(self.steps):
+            for parent in self.parents(step):
+                found[parent] |= found[step]
+        return found
+
     def parents(self, step: Step) -> list[Step]:
         """A yearly step also needs the calendar, which says which years there are."""
         names = [part.table.name for part in step.slices] + ([CALENDAR.name] if step.is_yearly else [])
@@ -41,8 +51,5 @@ class Graph:
 
     def downstream(self, steps: Iterable[Step]) -> list[Step]:
         """The steps and all that depends on them, in order."""
-        found = set(steps)
-        for step in self.steps:
-            if found.intersection(self.parents(step)):
-                found.add(step)
+        found = {dependant for step in steps for dependant in self.dependants[step]}
         return [step for step in self.steps if step in found]

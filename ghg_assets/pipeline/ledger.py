@@ -1,4 +1,4 @@
-"""The record of what was built from what. It is written in the same transaction as the rows."""
+"""The record of what was built from what."""
 
 from dataclasses import astuple
 
@@ -9,6 +9,9 @@ from ghg_assets.pipeline.step import Step
 from ghg_assets.tables.ledger import CHECK_RESULTS, NOTES, OUTPUT_FILES, STEP_BUILDS, TABLE_VERSIONS
 from ghg_assets.tables.model import Table
 from ghg_assets.warehouse.store import Row, Store
+
+# The digest of a partition that is being built, or of a quarterly step with only some quarters up to date.
+UNFINISHED = "unfinished"
 
 Version = tuple[int, str]
 
@@ -53,6 +56,17 @@ class Ledger:
     def outputs(self, step: Step, year: int | None) -> dict[str, str]:
         return dict(self._of(OUTPUT_FILES, step, year))
 
+    def forget(self, step: Step, year: int | None) -> None:
+        """Keep the partition on record, since it is wanted, but with a digest that nothing matches."""
+
+        def work() -> None:
+            self.store.delete(STEP_BUILDS, step=step.name, partition_year=year)
+            self._insert(STEP_BUILDS, [(step.name, year, UNFINISHED)])
+
+        if year in self.builds.get(step.name, {}):
+            self.store.transact_in_turn(work)
+            self.builds[step.name][year] = UNFINISHED
+
     def record(
         self,
         step: Step,
@@ -62,36 +76,46 @@ class Ledger:
         notes: list[str],
         outputs: dict[str, str],
     ) -> None:
-        for table in step.tables:
-            self.record_version(table, year)
         place = (step.name, year)
-        if self.builds.get(step.name, {}).get(year) != digest:
-            self._replace(STEP_BUILDS, [(*place, digest)], step=step.name, partition_year=year)
-            self.builds.setdefault(step.name, {})[year] = digest
         entries: dict[Table, list[Row]] = {
             CHECK_RESULTS: [astuple(verdict) for verdict in verdicts],
             NOTES: [(message,) for message in notes],
             OUTPUT_FILES: list(outputs.items()),
         }
-        for table, rows in entries.items():
-            if rows != self._of(table, step, year):
-                placed = [(*place, *row) for row in rows]
-                self._replace(table, placed, step=step.name, partition_year=year)
-                self._entries[table] = [row for row in self._entries[table] if row[:2] != place] + placed
+
+        def work() -> None:
+            for table in step.tables:
+                self.record_version(table, year)
+            if year in self.builds.get(step.name, {}):
+                self.store.delete(STEP_BUILDS, step=step.name, partition_year=year)
+            self._insert(STEP_BUILDS, [(*place, digest)])
+            for table, rows in entries.items():
+                if rows != (held := self._of(table, step, year)):
+                    placed = [(*place, *row) for row in rows]
+                    if held:
+                        self.store.delete(table, step=step.name, partition_year=year)
+                    self._insert(table, placed)
+                    self._entries[table] = [row for row in self._entries[table] if row[:2] != place] + placed
+
+        self.store.transact_in_turn(work)
+        self.builds.setdefault(step.name, {})[year] = digest
 
     def record_version(self, table: Table, year: int | None = None) -> None:
         found = self.store.digests(table, year)
         held = self.versions.get(table.name, {})
         others = {} if year is None else {key: version for key, version in held.items() if key != year}
         if others | found != held:
-            match: dict[str, object] = {} if year is None else {"partition_year": year}
-            rows = [(table.name, key, *version) for key, version in found.items()]
-            self._replace(TABLE_VERSIONS, rows, table_name=table.name, **match)
+            if held != others:
+                self.store.delete(
+                    TABLE_VERSIONS,
+                    table_name=table.name,
+                    **({} if year is None else {"partition_year": year}),
+                )
+            self._insert(TABLE_VERSIONS, [(table.name, key, *version) for key, version in found.items()])
             self.versions[table.name] = others | found
 
     def _of(self, table: Table, step: Step, year: int | None) -> list[Row]:
         return [row[2:] for row in self._entries[table] if row[:2] == (step.name, year)]
 
-    def _replace(self, table: Table, rows: list[Row], **match: object) -> None:
-        self.store.delete(table, **match)
+    def _insert(self, table: Table, rows: list[Row]) -> None:
         self.store.insert(table, pl.DataFrame(rows, schema=table.schema, orient="row"))

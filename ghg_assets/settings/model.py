@@ -6,6 +6,7 @@ from pydantic import Field
 
 from ghg_assets.settings.act import ActSettings
 from ghg_assets.settings.bills import BillSettings
+from ghg_assets.settings.cluster import ClusterSettings
 from ghg_assets.settings.funds import FundSettings
 from ghg_assets.settings.gresb import GresbSettings
 from ghg_assets.settings.operations import ScheduleSettings
@@ -43,6 +44,7 @@ class Settings(Section):
     act: ActSettings = ActSettings()
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    cluster: ClusterSettings = ClusterSettings()
 
     def base_year(self, reporting_year: int) -> int:
         return reporting_year - self.window_years + 1

@@ -16,12 +16,16 @@ def durable_copy(source: Path, target: Path) -> Path:
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         shutil.copyfile(source, target)
-        with target.open("r+b") as stream:
-            os.fsync(stream.fileno())
+        sync(target)
     except OSError:
         target.unlink(missing_ok=True)
         raise
     return target
+
+
+def sync(path: Path) -> None:
+    with path.open("r+b") as stream:
+        os.fsync(stream.fileno())
 
 
 def replace_database(finished: Path, target: Path) -> None:

@@ -1,7 +1,7 @@
 """The default backend: one private DuckDB file, which one run writes at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -9,9 +9,9 @@ from filelock import FileLock, Timeout
 
 from ghg_assets.portfolio import state_folder
 from ghg_assets.tables.model import Table
-from ghg_assets.warehouse.backend import Say
+from ghg_assets.warehouse.backend import Backend, Say
 from ghg_assets.warehouse.files import durable_copy, log_of, replace_database
-from ghg_assets.warehouse.reader import WAREHOUSE_FILE, released_edition
+from ghg_assets.warehouse.reader import WAREHOUSE_FILE
 from ghg_assets.warehouse.schema import prepare
 from ghg_assets.warehouse.store import Store
 
@@ -20,50 +20,25 @@ Connect = Callable[[Path], AbstractContextManager[duckdb.DuckDBPyConnection]]
 WAITING = "Another run is writing this warehouse. Waiting for it to finish."
 
 
-class LocalBackend:
-    """The private file is only a cache of the released one, plus the work done since."""
-
-    shared = False
-    store: Store
-
+class LocalBackend(Backend):
     def __init__(self, out: Path, tables: Sequence[Table], connect: Connect) -> None:
-        self.out, self.tables, self.connect = out, tables, connect
+        super().__init__(out, tables, "work")
+        self.connect = connect
         self.file = state_folder(out) / "work.duckdb"
-        self.base_file = state_folder(out) / "work.edition"
         self._open = ExitStack()
 
     def open(self) -> None:
-        edition = released_edition(self.out)
-        base = self.base_file.read_text() if self.base_file.is_file() else None
-        if edition is not None and (edition != base or not self.file.is_file()):
-            self.rewind()
-            return
-        try:
-            self._connect()
-        except duckdb.Error:
-            # Torn by a crash or a full disk.
-            self.rewind()
+        if self.file.is_file() and not self.is_behind():
+            # A file that a crash or a full disk has torn is replaced like a missing one.
+            with suppress(duckdb.Error):
+                self._connect()
+                return
+        self.rewind()
 
     def close(self) -> None:
         # Closing writes a checkpoint, which a full disk refuses; the log still holds every commit.
         with suppress(duckdb.Error):
             self._open.close()
-
-    def building(self, step: str, year: int | None) -> AbstractContextManager[object]:
-        return nullcontext()
-
-    def alone(self) -> AbstractContextManager[object]:
-        return nullcontext()
-
-    def rewind(self) -> None:
-        self.close()
-        for path in (self.base_file, log_of(self.file), self.file):
-            path.unlink(missing_ok=True)
-        if (edition := released_edition(self.out)) is not None:
-            copy = durable_copy(self.out / WAREHOUSE_FILE, self.file.with_suffix(".copy"))
-            replace_database(copy, self.file)
-            self.released(edition)
-        self._connect()
 
     def export(self, target: Path) -> None:
         self.store.connection.execute("checkpoint")
@@ -72,8 +47,15 @@ class LocalBackend:
         durable_copy(self.file, target)
         self._connect()
 
-    def released(self, edition_id: str) -> None:
-        self.base_file.write_text(edition_id)
+    def _load(self, has_release: bool) -> None:
+        self.close()
+        for path in (log_of(self.file), self.file):
+            path.unlink(missing_ok=True)
+        if has_release:
+            replace_database(
+                durable_copy(self.out / WAREHOUSE_FILE, self.file.with_suffix(".copy")), self.file
+            )
+        self._connect()
 
     def _connect(self) -> None:
         connection = self._open.enter_context(self.connect(self.file))

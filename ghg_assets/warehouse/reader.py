@@ -10,7 +10,7 @@ import duckdb
 
 from ghg_assets.errors import UserError
 from ghg_assets.warehouse.schema import format_of
-from ghg_assets.warehouse.store import Store
+from ghg_assets.warehouse.store import Store, literal
 
 WAREHOUSE_FILE = "warehouse.duckdb"
 
@@ -21,8 +21,14 @@ def read_warehouse(out: Path) -> Iterator[Store]:
     if not path.is_file():
         raise UserError(f"There is no warehouse at {path}. Run `ghg-assets run` first, with the same --out.")
     with ExitStack() as stack:
+        connection = stack.enter_context(duckdb.connect())
         try:
-            store = Store(stack.enter_context(_connect(path, stack)))
+            try:
+                _attach(connection, path)
+            except (duckdb.IOException, duckdb.BinderException):
+                _attach(connection, stack.enter_context(readable_copy(out)))
+                stack.callback(connection.close)
+            store = Store(connection)
             format_of(store)
         except duckdb.Error as error:
             raise UserError(
@@ -40,18 +46,13 @@ def released_edition(out: Path) -> str | None:
         return str(store.query("select edition_id from warehouse_info").item())
 
 
-def _connect(path: Path, stack: ExitStack) -> duckdb.DuckDBPyConnection:
-    # Attached, not opened: DuckDB would hand back this process's open handle on a since-replaced file.
-    connection = duckdb.connect()
-    try:
-        _attach(connection, path)
-    except (duckdb.IOException, duckdb.BinderException):
-        # An analyst who has the file open for writing locks out readers, but not a copy.
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        _attach(connection, Path(shutil.copy(path, scratch)))
-    return connection
+@contextmanager
+def readable_copy(out: Path) -> Iterator[Path]:
+    """An analyst who has the file open for writing locks out readers, but not a copy."""
+    with tempfile.TemporaryDirectory() as scratch:
+        yield Path(shutil.copy(out / WAREHOUSE_FILE, scratch))
 
 
 def _attach(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
-    literal = str(path).replace("'", "''")
-    connection.execute(f"attach '{literal}' as warehouse (type duckdb, read_only); use warehouse")
+    # Attached, not opened: DuckDB would hand back this process's open handle on a since-replaced file.
+    connection.execute(f"attach {literal(path)} as warehouse (type duckdb, read_only); use warehouse")

@@ -1,6 +1,6 @@
 """Give a database the declared tables, migrating what cannot be rebuilt."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Sequence
 
 import polars as pl
 
@@ -16,17 +16,18 @@ FORMAT_VERSION = 1
 MIGRATIONS: dict[int, Callable[[Store], None]] = {}
 
 
-def prepare(store: Store, tables: Iterable[Table]) -> None:
-    declared = list(tables)
-    store.table_names = {table.name for table in declared}
-
+def prepare(store: Store, tables: Sequence[Table]) -> None:
     def work() -> None:
-        found = _columns(store)
-        if WAREHOUSE_INFO.name in found and _migrate(store):
-            found = _columns(store)
-        _create(store, declared, found)
+        if WAREHOUSE_INFO.name in store.columns():
+            _migrate(store)
+        _create(store, tables)
 
-    store.transact(work)
+    if not is_prepared(store, tables):
+        store.transact(work)
+
+
+def is_prepared(store: Store, tables: Sequence[Table]) -> bool:
+    return not _changed(store, tables) and format_of(store) == FORMAT_VERSION
 
 
 def format_of(store: Store) -> int:
@@ -42,32 +43,21 @@ def format_of(store: Store) -> int:
     return int(version)
 
 
-def _migrate(store: Store) -> bool:
-    versions = range(format_of(store), FORMAT_VERSION)
-    for version in versions:
+def _migrate(store: Store) -> None:
+    for version in range(format_of(store), FORMAT_VERSION):
         MIGRATIONS[version](store)
         store.query(f"update {WAREHOUSE_INFO.name} set format_version = $version", version=version + 1)
-    return bool(versions)
 
 
-def _columns(store: Store) -> dict[str, list[tuple[str, str]]]:
-    found: dict[str, list[tuple[str, str]]] = {}
-    for table, column, sql_type in store.connection.execute(
-        "select table_name, column_name, data_type from duckdb_columns() "
-        "where database_name = ? and schema_name = 'main' order by table_name, column_index",
-        [store.catalog],
-    ).fetchall():
-        found.setdefault(table, []).append((column, sql_type))
-    return found
-
-
-def _create(store: Store, tables: list[Table], found: Mapping[str, list[tuple[str, str]]]) -> None:
-    changed = [
-        table
-        for table in tables
-        if sorted(found.get(table.name, []))
-        != sorted((column.name, column.sql_type) for column in table.columns)
+def _changed(store: Store, tables: Sequence[Table]) -> list[Table]:
+    found = store.columns()
+    return [
+        table for table in tables if found.get(table.name) != {(c.name, c.sql_type) for c in table.columns}
     ]
+
+
+def _create(store: Store, tables: Sequence[Table]) -> None:
+    found, changed = store.columns(), _changed(store, tables)
     for table in changed:
         if table.kept and table.name in found:
             raise UserError(
@@ -81,4 +71,5 @@ def _create(store: Store, tables: list[Table], found: Mapping[str, list[tuple[st
         store.insert(WAREHOUSE_INFO, info)
     elif changed:
         store.delete(TABLE_VERSIONS, table_name=[table.name for table in changed])
-        store.delete(STEP_BUILDS)
+        # The partitions stay on record, so that every reporting year held is built again.
+        store.query(f"update {STEP_BUILDS.name} set inputs_digest = ''")

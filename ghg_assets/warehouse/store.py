@@ -19,11 +19,15 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def literal(value: object) -> str:
+    """Text for the few statements that take no parameters, such as ATTACH."""
+    return "'" + str(value).replace("'", "''") + "'"
+
+
 class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self.catalog: str = connection.execute("select current_database()").fetchall()[0][0]
-        self.table_names: set[str] = set()
 
     def path(self, name: str) -> str:
         """The table itself, even while a view of some of its years hides it."""
@@ -46,6 +50,17 @@ class Store:
     def rows(self, table: Table) -> list[Row]:
         names = ", ".join(map(quoted, table.schema))
         return self.connection.execute(f"select {names} from {self.path(table.name)}").fetchall()
+
+    def columns(self) -> dict[str, set[tuple[str, str]]]:
+        """The name and type of each column of each table that exists."""
+        found: dict[str, set[tuple[str, str]]] = {}
+        for table, column, sql_type in self.connection.execute(
+            "select table_name, column_name, data_type from duckdb_columns() "
+            "where database_name = ? and schema_name = 'main'",
+            [self.catalog],
+        ).fetchall():
+            found.setdefault(table, set()).add((column, sql_type))
+        return found
 
     def frame(self, table: Table) -> pl.DataFrame:
         return self.query(f"select {', '.join(map(quoted, table.schema))} from {self.path(table.name)}")
@@ -110,7 +125,7 @@ class Store:
         for table in years:
             self.connection.execute(f"drop view temp.main.{quoted(table.name)}")
 
-    def transact(self, work: Callable[[], T], on_rollback: Callable[[], None] = lambda: None) -> T:
+    def transact(self, work: Callable[[], T]) -> T:
         """Do all of `work` or none of it."""
         self.connection.begin()
         try:
@@ -120,7 +135,9 @@ class Store:
             # A failed commit has already rolled back, and a full disk leaves no connection to ask.
             with suppress(duckdb.Error):
                 self.connection.rollback()
-            with suppress(duckdb.Error):
-                on_rollback()
             raise
         return result
+
+    def transact_in_turn(self, work: Callable[[], T]) -> T:
+        """For short work on tables that every step writes, where several writers would conflict."""
+        return self.transact(work)

@@ -1,0 +1,39 @@
+"""Celery over Redis: the executor that hands out steps, and the worker that takes them."""
+
+import uuid
+from typing import Any
+
+import dagster as dg
+from dagster_celery import celery_executor
+from dagster_celery.config import DEFAULT_CONFIG
+from dagster_celery.make_app import make_app
+from dagster_celery.tasks import create_task
+
+from ghg_assets.settings.cluster import ClusterSettings
+from ghg_assets.warehouse.servers import REDIS_VARIABLE, redis_url
+
+
+def executor(settings: ClusterSettings) -> dg.ExecutorDefinition:
+    # By name, so that the address is in no stored run configuration.
+    address = {"env": REDIS_VARIABLE}
+    return celery_executor.configured(
+        {"broker": address, "backend": address, "config_source": _options(settings)}
+    )
+
+
+def run_worker(settings: ClusterSettings, concurrency: int) -> None:
+    app = make_app({"broker": redis_url(), "backend": redis_url(), "config_source": _options(settings)})
+    create_task(app)
+    name = f"ghg-assets-{uuid.uuid4().hex[:8]}@%h"
+    app.worker_main(
+        ["worker", "--hostname", name, "--concurrency", str(concurrency), "--loglevel", "warning"]
+    )
+
+
+def _options(settings: ClusterSettings) -> dict[str, Any]:
+    """A step is acknowledged only when done, so that one whose worker dies runs again. That is safe to do."""
+    return DEFAULT_CONFIG | {
+        "task_acks_late": True,
+        "task_reject_on_worker_lost": True,
+        "broker_transport_options": {"visibility_timeout": settings.retry_after_seconds},
+    }

@@ -1,0 +1,146 @@
+"""The cluster's backend: DuckLake with a PostgreSQL catalog, which many workers write at once."""
+
+import hashlib
+import importlib
+import random
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import psycopg2
+
+from ghg_assets.portfolio import state_folder
+from ghg_assets.tables.model import Table
+from ghg_assets.warehouse.backend import Backend
+from ghg_assets.warehouse.files import sync
+from ghg_assets.warehouse.reader import readable_copy
+from ghg_assets.warehouse.schema import is_prepared, prepare
+from ghg_assets.warehouse.servers import postgres_url
+from ghg_assets.warehouse.store import Store, T, literal, quoted
+
+ATTEMPTS = 6
+# Writes this small stay in the catalog. Otherwise the ledger would become hundreds of tiny files.
+INLINED_ROWS = 50
+
+
+class Locks:
+    """PostgreSQL's advisory locks, which it drops when their holder dies."""
+
+    def __init__(self, connection: Any, scope: str) -> None:
+        connection.autocommit = True
+        self.cursor, self.scope = connection.cursor(), scope
+
+    @contextmanager
+    def hold(self, name: str, shared: bool = False) -> Iterator[None]:
+        mode, key = "_shared" if shared else "", [f"{self.scope}/{name}"]
+        self.cursor.execute(f"select pg_advisory_lock{mode}(hashtextextended(%s, 0))", key)
+        try:
+            yield
+        finally:
+            self.cursor.execute(f"select pg_advisory_unlock{mode}(hashtextextended(%s, 0))", key)
+
+
+class LakeStore(Store):
+    def __init__(self, connection: duckdb.DuckDBPyConnection, locks: Locks) -> None:
+        super().__init__(connection)
+        self.locks = locks
+
+    def transact(self, work: Callable[[], T]) -> T:
+        """Two years of one table can conflict at commit; the loser does its work again."""
+        for attempt in range(1, ATTEMPTS):
+            try:
+                return super().transact(work)
+            except duckdb.TransactionException:
+                time.sleep(random.uniform(0, attempt))
+        return super().transact(work)
+
+    def transact_in_turn(self, work: Callable[[], T]) -> T:
+        with self.locks.hold("ledger"):
+            return super().transact(work)
+
+
+class LakeBackend(Backend):
+    shared = True
+
+    def __init__(self, out: Path, tables: Sequence[Table], store: LakeStore) -> None:
+        super().__init__(out, tables, "lake")
+        self.store, self.locks = store, store.locks
+
+    def open(self) -> None:
+        with self.locks.hold("all", shared=True):
+            if is_prepared(self.store, self.tables) and not self.is_behind():
+                return
+        with self.alone():
+            # A lost catalog must not be taken for a portfolio that never published anything.
+            if self.is_behind() or not self.store.columns():
+                self.rewind()
+            prepare(self.store, self.tables)
+
+    @contextmanager
+    def building(self, step: str, year: int | None) -> Iterator[None]:
+        with self.locks.hold("all", shared=True), self.locks.hold(f"{step}/{year}"):
+            yield
+
+    def alone(self) -> AbstractContextManager[object]:
+        return self.locks.hold("all")
+
+    def export(self, target: Path) -> None:
+        run = self.store.connection.execute
+        run(f"attach {literal(target)} as exported (type duckdb)")
+        try:
+            for table in self.tables:
+                run(f"create table exported.{quoted(table.name)} as from {self.store.path(table.name)}")
+            run("checkpoint exported")
+        finally:
+            run("detach exported")
+        sync(target)
+        # A day's grace, for readers in other runs.
+        run("call ducklake_expire_snapshots('lake', older_than => now() - interval 1 day)")
+        run("call ducklake_cleanup_old_files('lake', older_than => now() - interval 1 day)")
+
+    def _load(self, has_release: bool) -> None:
+        run = self.store.connection.execute
+
+        def copy() -> None:
+            for name in self.store.columns():
+                run(f"drop table {self.store.path(name)}")
+            for (name,) in run(
+                "select table_name from duckdb_tables() where database_name = 'released'"
+            ).fetchall():
+                run(f"create table {self.store.path(name)} as from released.{quoted(name)}")
+
+        if has_release:
+            with readable_copy(self.out) as path:
+                run(f"attach {literal(path)} as released (type duckdb, read_only)")
+                self.store.transact(copy)
+                run("detach released")
+        prepare(self.store, self.tables)
+
+
+@contextmanager
+def open_lake(out: Path, tables: Sequence[Table]) -> Iterator[LakeBackend]:
+    url, data = postgres_url(), state_folder(out) / "lake"
+    data.mkdir(parents=True, exist_ok=True)
+    schema = "ghg_assets_" + hashlib.sha256(str(out).encode()).hexdigest()[:12]
+    with closing(psycopg2.connect(url)) as postgres, duckdb.connect() as connection:
+        locks = Locks(postgres, schema)
+        for extension in ("ducklake", "postgres_scanner"):
+            connection.load_extension(_extension_file(extension))
+        # The first attach creates the catalog, which two workers must not do at once.
+        with locks.hold("attach"):
+            connection.execute(
+                f"attach {literal('ducklake:postgres:' + url)} as lake (data_path {literal(data)}, "
+                f"metadata_schema {literal(schema)}, data_inlining_row_limit {INLINED_ROWS}); use lake"
+            )
+        backend = LakeBackend(out, tables, LakeStore(connection, locks))
+        backend.open()
+        yield backend
+
+
+def _extension_file(name: str) -> str:
+    """The extension comes in a wheel, so that nothing is downloaded at run time."""
+    package = Path(importlib.import_module(f"duckdb_extension_{name}").__path__[0])
+    return str(package / "extensions" / f"v{duckdb.__version__}" / f"{name}.duckdb_extension")

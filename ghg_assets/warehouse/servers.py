@@ -1,0 +1,59 @@
+"""Where the cluster's servers are. Their addresses hold passwords, so no message ever repeats one."""
+
+import importlib.util
+import os
+from urllib.parse import unquote, urlsplit, urlunsplit
+
+from ghg_assets.errors import UserError
+
+POSTGRES_VARIABLE = "GHG_ASSETS_POSTGRES_URL"
+REDIS_VARIABLE = "GHG_ASSETS_REDIS_URL"
+# Set from the first, in the spelling that Dagster needs.
+DAGSTER_POSTGRES_VARIABLE = "GHG_ASSETS_DAGSTER_POSTGRES_URL"
+CONNECT_SECONDS = 10
+
+
+def postgres_url() -> str:
+    """The address without its password, which reaches every client through PGPASSWORD."""
+    parts = urlsplit(_required(POSTGRES_VARIABLE, "postgresql"))
+    credentials, at, host = parts.netloc.rpartition("@")
+    user, _, password = credentials.partition(":")
+    if password:
+        os.environ["PGPASSWORD"] = unquote(password)
+    url = urlunsplit(("postgresql", user + at + host, parts.path, parts.query, ""))
+    os.environ[DAGSTER_POSTGRES_VARIABLE] = url.replace("postgresql", "postgresql+psycopg2", 1)
+    return url
+
+
+def redis_url() -> str:
+    return _required(REDIS_VARIABLE, "redis")
+
+
+def require_servers() -> None:
+    """Stop with a plain message now, where the libraries would retry for minutes."""
+    if importlib.util.find_spec("dagster_celery") is None:
+        raise UserError("cluster.enabled needs the cluster extra. In a checkout: pip install '.[cluster]'")
+    import psycopg2
+    import redis
+
+    postgres, broker = postgres_url(), redis_url()
+    try:
+        psycopg2.connect(postgres, connect_timeout=CONNECT_SECONDS).close()
+    except psycopg2.Error:
+        raise UserError(
+            f"PostgreSQL did not accept {POSTGRES_VARIABLE}. Check the server and the login."
+        ) from None
+    try:
+        with redis.Redis.from_url(broker, socket_connect_timeout=CONNECT_SECONDS) as client:
+            client.ping()
+    except (redis.RedisError, ValueError):
+        raise UserError(
+            f"Redis did not accept {REDIS_VARIABLE}. Check the server and the password."
+        ) from None
+
+
+def _required(variable: str, scheme: str) -> str:
+    url = os.environ.get(variable, "")
+    if not url.startswith(scheme):
+        raise UserError(f"cluster.enabled needs {variable} in the environment, as {scheme}://...")
+    return url
