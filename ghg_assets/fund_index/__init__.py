@@ -1,1 +1,1 @@
-"""Fund eligibility, returns and the index."""
+"""A Canadian property fund index: eligibility, returns, releases and carbon beside return."""
