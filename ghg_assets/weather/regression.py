@@ -75,9 +75,11 @@ class _Term:
     inverse_spread: Floats
     scores: Floats
     correlation: Floats
+    # What multiplies the unexplained variance at each balance point, when they are compared.
+    handicap: Floats
 
     @classmethod
-    def of(cls, degree_hours: Floats, weights: Floats, use_scores: Floats) -> "_Term":
+    def of(cls, degree_hours: Floats, weights: Floats, use_scores: Floats, usual_c: float) -> "_Term":
         mean = (weights[:, None, :] @ degree_hours)[:, 0]
         scores = (degree_hours - mean[:, None, :]) * np.sqrt(weights)[:, :, None]
         spread = np.sqrt(np.einsum("abp,abp->ap", scores, scores))
@@ -85,7 +87,10 @@ class _Term:
         usable = np.minimum(mean, spread) >= rule("least_degree_hours_per_day")
         inverse_spread = _ratio(usable.astype(np.float32), spread)
         scores *= inverse_spread[:, None, :]
-        return cls(mean, inverse_spread, scores, (use_scores[:, None, :] @ scores)[:, 0])
+        # A dozen bills fit many balance points almost equally well. A normal prior settles such near ties.
+        unusual = (np.array(BALANCE_POINTS_C, np.float32) - usual_c) / rule("balance_spread_c")
+        handicap = np.exp(unusual**2 / weights.shape[1])
+        return cls(mean, inverse_spread, scores, (use_scores[:, None, :] @ scores)[:, 0], handicap)
 
 
 def fit(sample: Sample, significance: float) -> Fit:
@@ -95,8 +100,8 @@ def fit(sample: Sample, significance: float) -> Fit:
     centred = (sample.use - mean[:, None]) * np.sqrt(weights)
     spread = np.linalg.norm(centred, axis=1)
     single_weights, scores = weights.astype(np.float32), _ratio(centred, spread[:, None]).astype(np.float32)
-    heating = _Term.of(sample.heating, single_weights, scores)
-    cooling = _Term.of(sample.cooling, single_weights, scores)
+    heating = _Term.of(sample.heating, single_weights, scores, rule("usual_heating_balance_c"))
+    cooling = _Term.of(sample.cooling, single_weights, scores, rule("usual_cooling_balance_c"))
 
     points, slopes, r2 = _best_of_each_form(heating, cooling)
     bills = np.count_nonzero(sample.days, axis=1)
@@ -122,8 +127,9 @@ def _best_of_each_form(heating: _Term, cooling: _Term) -> tuple[Integers, Floats
     points = np.zeros((len(FORMS), 2, accounts), np.intp)
     slopes, r2 = np.zeros(points.shape), np.zeros((len(FORMS), accounts))
     for side, (form, term) in enumerate(((HEATING, heating), (COOLING, cooling))):
-        points[form, side] = term.correlation.argmax(axis=1)
-        slopes[form, side] = term.correlation.max(axis=1).clip(0)
+        rising = term.correlation.clip(0)
+        points[form, side] = ((1 + ROUNDING - rising**2) * term.handicap).argmin(axis=1)
+        slopes[form, side] = rising[np.arange(accounts), points[form, side]]
         r2[form] = slopes[form, side] ** 2
     points[BOTH], slopes[BOTH], r2[BOTH] = _best_pair(heating, cooling)
     return points, slopes, r2.clip(0, 1)
@@ -138,7 +144,8 @@ def _best_pair(heating: _Term, cooling: _Term) -> tuple[Integers, Floats, Floats
     allowed = (heating_part > 0) & (cooling_part > 0) & (determinant > 1e-3) & ORDERED_PAIRS
     scale = allowed / (determinant + ~allowed)
     r2 = (heating_part * with_heating + cooling_part * with_cooling) * scale
-    points = np.divmod(r2.reshape(len(r2), -1).argmax(axis=1), len(BALANCE_POINTS_C))
+    misfit = (1 + ROUNDING - r2) * np.outer(heating.handicap, cooling.handicap)
+    points = np.divmod(misfit.reshape(len(r2), -1).argmin(axis=1), len(BALANCE_POINTS_C))
     best = (np.arange(len(r2)), *points)
     return np.array(points), np.array([heating_part[best], cooling_part[best]]) * scale[best], r2[best]
 
