@@ -27,11 +27,11 @@ def modelled_use(periods: pl.DataFrame, models: pl.DataFrame, degree_hours: pl.D
         "left",
         maintain_order="left",
     )
-    return periods.with_columns(modelled_quantity=apply_models(rows, Climate.of(degree_hours)))
+    return periods.with_columns(modelled_quantity=DAYS * modelled_per_day(rows, Climate.of(degree_hours)))
 
 
-def apply_models(rows: pl.DataFrame, climate: Climate) -> pl.Series:
-    """The use of each row of station_id, start_date, end_date and COEFFICIENTS. Null without weather."""
+def modelled_per_day(rows: pl.DataFrame, climate: Climate) -> pl.Series:
+    """Daily use in each row of station_id, start_date, end_date and COEFFICIENTS. Null without weather."""
     located = climate.locate(rows).with_row_index("position").filter("has_weather")
     span = located["first_row"].to_numpy(), located["end_row"].to_numpy()
     per_day = located["base_per_day"].to_numpy()
@@ -39,5 +39,5 @@ def apply_models(rows: pl.DataFrame, climate: Climate) -> pl.Series:
         point = located[f"{term}_balance_c"].fill_null(BALANCE_POINTS_C.start).cast(pl.Int64).to_numpy()
         slope = located[f"{term}_per_degree_hour"].fill_null(0).to_numpy()
         per_day = per_day + slope * climate.per_day_at(*span, point)[side]
-    use = pl.Series(per_day).clip(0) * located.select(DAYS).to_series()
+    use = pl.Series(per_day).clip(0)
     return pl.repeat(None, rows.height, dtype=pl.Float64, eager=True).scatter(located["position"], use)

@@ -1,0 +1,122 @@
+"""Estimate the unbilled days of accounts that have bills, month by month."""
+
+import polars as pl
+
+from ghg_assets.estimates.history import History, years_away
+from ghg_assets.estimates.levelling import levelled_per_day
+from ghg_assets.weather.degree_hours import Climate
+from ghg_assets.weather.models import DAYS
+from ghg_assets.weather.prediction import COEFFICIENTS, modelled_per_day
+from ghg_assets.weather.rules import rule
+
+MODEL_COLUMNS = ("account_id", "year", "station_id", "form", "cv_rmse", "odd_bill_start_date", *COEFFICIENTS)
+RESPONDS = pl.col("form") != "flat"
+
+
+def by_month(stretches: pl.DataFrame) -> pl.DataFrame:
+    """Cut rows with a start_date and end_date at each month's end. The whole is gap_from to gap_to."""
+    first_days = pl.date_ranges(pl.col("start_date").dt.month_start(), "end_date", "1mo", closed="left")
+    return (
+        stretches.with_columns(month=first_days, gap_from="start_date", gap_to="end_date")
+        .explode("month")
+        .with_columns(
+            start_date=pl.max_horizontal("start_date", "month"),
+            end_date=pl.min_horizontal("end_date", pl.col("month").dt.offset_by("1mo")),
+            year=pl.col("month").dt.year().cast(pl.Int64),
+        )
+    )
+
+
+def fill(gaps: pl.DataFrame, history: History, models: pl.DataFrame, climate: Climate) -> pl.DataFrame:
+    """The months of each gap, with quantity, basis, source_year and method, by the first way that works."""
+    waiting = _with_nearest_model(by_month(gaps), models)
+    ways = (
+        lambda rows: _from_neighbours(rows, history, climate),
+        lambda rows: _from_model(rows, climate),
+        lambda rows: _from_nearest_year(rows, history),
+        lambda rows: _from_all_bills(rows, history),
+    )
+    filled = []
+    for way in ways:
+        tried = way(waiting).cast({"source_year": pl.Int64})
+        filled.append(tried.drop_nulls("per_day"))
+        waiting = tried.filter(pl.col("per_day").is_null()).select(waiting.columns)
+    return pl.concat(filled, how="diagonal").with_columns(quantity=pl.col("per_day") * DAYS)
+
+
+def _with_nearest_model(months: pl.DataFrame, models: pl.DataFrame) -> pl.DataFrame:
+    fitted = models.select(MODEL_COLUMNS).drop_nulls("form").rename({"year": "model_year"})
+    nearest = (
+        months.select("account_id", "year")
+        .unique()
+        .join(fitted, "account_id")
+        .sort((pl.col("model_year") - pl.col("year")).abs(), "model_year")
+        .unique(("account_id", "year"), keep="first")
+    )
+    return months.join(nearest, ("account_id", "year"), "left")
+
+
+def _from_neighbours(months: pl.DataFrame, history: History, climate: Climate) -> pl.DataFrame:
+    """Only with a model: without one, a neighbouring bill's level cannot be told from its weather."""
+    reach = pl.duration(days=int(rule("anchor_reach_days")))
+    near_last_bill = pl.col("start_date") - pl.col("gap_from") < reach
+    near_next_bill = (pl.col("cause") == "between_bills") & (pl.col("gap_to") - pl.col("end_date") < reach)
+    suits = (
+        (pl.col("cause") != "before_acquisition")
+        & (near_last_bill | near_next_bill)
+        & (pl.col("cv_rmse") > rule("close_fit_cv_rmse"))
+    ).fill_null(False)
+    near = months.filter(suits)
+    levelled = near.with_columns(per_day=levelled_per_day(near, history, climate))
+    return pl.concat([levelled, months.filter(~suits)], how="diagonal").with_columns(
+        basis=pl.when(RESPONDS).then(pl.lit("weather_model")).otherwise(pl.lit("other_period")),
+        source_year="model_year",
+        method=pl.format(
+            "The median of the {} {} model and the same days of the years on either side, "
+            "each levelled to the bills next to the gap.",
+            "model_year",
+            "form",
+        ),
+    )
+
+
+def _from_model(months: pl.DataFrame, climate: Climate) -> pl.DataFrame:
+    return months.with_columns(
+        per_day=pl.when(RESPONDS).then(modelled_per_day(months, climate)),
+        basis=pl.lit("weather_model"),
+        source_year="model_year",
+        method=pl.format(
+            "The {} {} model, on these days' weather at {}.", "model_year", "form", "station_id"
+        ),
+    )
+
+
+def _from_nearest_year(months: pl.DataFrame, history: History) -> pl.DataFrame:
+    """The earlier year wins a tie."""
+    years = months["year"].unique()
+    offsets = sorted(
+        {other - own for other in history.years for own in years} - {0}, key=lambda n: (abs(n), n)
+    )
+    found = []
+    for offset in offsets:
+        per_day = history.per_day(years_away(months, offset), rule("least_season_coverage"))
+        found.append(
+            months.with_columns(per_day=per_day, source_year=pl.col("year") + offset).drop_nulls("per_day")
+        )
+        months = months.filter(per_day.is_null())
+    found.append(months.with_columns(per_day=pl.lit(None, pl.Float64), source_year="year"))
+    return pl.concat(found).with_columns(
+        basis=pl.lit("other_period"), method=pl.format("Daily use on the same days of {}.", "source_year")
+    )
+
+
+def _from_all_bills(months: pl.DataFrame, history: History) -> pl.DataFrame:
+    first, last = history.years[0], history.years[-1]
+    always = months.with_columns(start_date=pl.date(first, 1, 1), end_date=pl.date(last + 1, 1, 1))
+    next_to_bills = pl.when(pl.col("cause") == "before_acquisition").then("gap_to").otherwise("gap_from")
+    return months.with_columns(
+        per_day=history.per_day(always, least_coverage=0),
+        basis=pl.lit("other_period"),
+        source_year=next_to_bills.dt.year(),
+        method=pl.lit("Mean daily use over all the account's bills, since no year has these days."),
+    )

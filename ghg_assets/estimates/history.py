@@ -1,0 +1,74 @@
+"""What an account's bills say that it used over any period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ghg_assets.weather.degree_hours import Floats, Integers
+from ghg_assets.weather.models import DAYS
+
+# An account and a day make one sortable number. No date is this many days from 1970.
+KEYS_PER_ACCOUNT = 2**24
+
+
+@dataclass(frozen=True)
+class History:
+    """Running totals of each account's use and billed days. An export counts as no use."""
+
+    accounts: pl.Enum
+    # One row per account and first day of a bill, in that order.
+    totals: pl.DataFrame
+    years: range
+
+    @classmethod
+    def of(cls, bills: pl.DataFrame) -> "History":
+        """From rows of account_id, start_date, end_date, quantity and is_delivery."""
+        accounts = pl.Enum(bills["account_id"].unique().sort())
+        # The days up to the next delivery are known to have had none. The last lasts as long as most did.
+        lasts = pl.coalesce("interval", pl.col("interval").mean().over("account"), 365)
+        totals = (
+            bills.with_columns(account=_account(accounts), days=DAYS)
+            .group_by("account", key=_key("start_date"))
+            .agg(pl.col("quantity").clip(0).sort().sum(), pl.col("days").max(), pl.col("is_delivery").all())
+            .sort("key")
+            .with_columns(interval=-pl.col("key").diff(-1).over("account"))
+            .with_columns(known_days=pl.when("is_delivery").then(lasts).otherwise("days"))
+            .with_columns(pl.col("quantity", "known_days").cum_sum().over("account").name.suffix("_after"))
+        )
+        first, last = bills.select(pl.min("start_date").dt.year(), pl.max("end_date").dt.year()).row(0)
+        return cls(accounts, totals, range(first, last + 1))
+
+    def per_day(self, periods: pl.DataFrame, least_coverage: float) -> pl.Series:
+        """Mean daily use in rows of account_id, start_date and end_date. Null if too few days are billed."""
+        keys = periods.with_columns(account=_account(self.accounts)).select(
+            "account", start=_key("start_date"), end=_key("end_date"), days=DAYS
+        )
+        account, start, end, days = (column.to_numpy() for column in keys)
+        use, known = self._before(account, end) - self._before(account, start)
+        enough = (known > 0) & (known >= days * least_coverage)
+        return pl.Series(np.divide(use, known, out=np.full(len(use), np.nan), where=enough), nan_to_null=True)
+
+    def _before(self, account: Integers, key: Integers) -> Floats:
+        """The use and the known days before each key."""
+        row = np.searchsorted(self.totals["key"].to_numpy(), key, side="right") - 1
+        bill = {column.name: column.to_numpy()[row] for column in self.totals.drop("interval", "is_delivery")}
+        elapsed = key - bill["key"]
+        use = bill["quantity_after"] - bill["quantity"] * (1 - elapsed / bill["days"]).clip(0)
+        known = bill["known_days_after"] - (bill["known_days"] - elapsed).clip(0)
+        return np.where((row >= 0) & (bill["account"] == account), [use, known], 0)
+
+
+def _account(accounts: pl.Enum) -> pl.Expr:
+    return pl.col("account_id").cast(accounts, strict=False).to_physical().cast(pl.Int64).fill_null(-1)
+
+
+def _key(day: str) -> pl.Expr:
+    return pl.col("account") * KEYS_PER_ACCOUNT + pl.col(day).to_physical()
+
+
+def years_away(periods: pl.DataFrame, years: int) -> pl.DataFrame:
+    """The same days of the calendar in another year."""
+    start, end = (pl.col(name).dt.offset_by(f"{years}y") for name in ("start_date", "end_date"))
+    # 28 and 29 February fall on one day in a common year.
+    return periods.with_columns(start, end_date=pl.max_horizontal(end, start + pl.duration(days=1)))
