@@ -34,12 +34,12 @@ hotel       | HTL        | 170000   | 400   | 14.0 | 16.0     | 0.200    | 0.60
 BUILDINGS = _table("""
 city      | asset_class | story           | meters
 Toronto   | office      | supplier_factor | power submeter data_centre steam chilled water waste recycling
-Calgary   | office      | rec_share       | power gas:gap water waste
-Chicago   | retail      | acquired        | common tenant_power gas water
+Calgary   | office      | rec_share       | power gas:gap water waste recycling
+Chicago   | retail      | acquired        | common tenant_power gas water waste
 Montreal  | residential |                 | power:late gas:read_dates water waste compost
 Toronto   | industrial  |                 | pass_power pass_gas outdoor
 Vancouver | office      | developed       | power thermal water waste incinerated
-Dallas    | office      | sold            | power gas water waste
+Dallas    | office      | sold            | power gas water waste recycling
 Calgary   | retail      | demolished      | power gas water
 Toronto   | residential | share_raised    | power gas old_meter new_meter waste
 Dallas    | industrial  | rec_volume      | power solar tenant_gas
@@ -48,31 +48,31 @@ Montreal  | office      |                 | power oil water:untracked waste
 Chicago   | office      | rec_failing     | power:rebill submeter steam water waste
 Calgary   | industrial  |                 | power propane water:unit_slip
 Vancouver | residential | acquired_early  | power gas water incinerated
-Toronto   | retail      |                 | common:bad_rows tenant_power gas outdoor water
-Calgary   | office      | share_cut       | power hot_water water waste
-Montreal  | hotel       |                 | power gas water:own_layout waste
+Toronto   | retail      |                 | common:bad_rows tenant_power gas outdoor water waste
+Calgary   | office      | share_cut       | power hot_water water waste recycling
+Montreal  | hotel       |                 | power gas water:own_layout waste compost
 Toronto   | industrial  |                 | tenant_power tenant_gas
 Chicago   | residential |                 | power:read_dates gas:estimates water waste
-Toronto   | office      | transferred     | services tenant_power gas water waste
+Toronto   | office      | transferred     | services tenant_power gas water waste recycling
 Vancouver | retail      |                 | common tenant_power gas water
 Calgary   | residential | offsets         | power gas water waste
-Dallas    | office      | rec_share       | power:gap data_centre gas water
+Dallas    | office      | rec_share       | power:gap data_centre gas water waste
 Montreal  | industrial  |                 | pass_power pass_gas water:own_layout
-Toronto   | office      |                 | power submeter gas water waste
-Vancouver | medical     |                 | power gas:read_dates water
+Toronto   | office      |                 | power submeter gas water waste recycling
+Vancouver | medical     |                 | power gas:read_dates water waste
 Chicago   | industrial  | acquired        | power gas water
 Toronto   | residential | developed       | power gas water waste
-Calgary   | medical     |                 | power gas water
+Calgary   | medical     |                 | power gas water waste
 Montreal  | retail      |                 | common tenant_power gas water:own_layout
 Dallas    | residential |                 | power gas water waste
 Toronto   | office      |                 | power:read_dates gas water recycling waste
 Vancouver | industrial  | sold_early      | power gas water
 Calgary   | office      | rec_volume      | power gas water waste
-Chicago   | medical     |                 | power gas:gap water
-Toronto   | hotel       |                 | power gas water waste
+Chicago   | medical     |                 | power gas:gap water waste
+Toronto   | hotel       |                 | power gas water waste compost
 Montreal  | office      |                 | power gas water waste
-Dallas    | retail      |                 | common tenant_power outdoor water
-Vancouver | office      |                 | power gas water incinerated
+Dallas    | retail      |                 | common tenant_power outdoor water waste
+Vancouver | office      |                 | power gas water incinerated recycling
 """)
 
 # `part` is the share of the building's use that passes through the meter, and `floor` the share of its area.

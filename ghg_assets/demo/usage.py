@@ -22,7 +22,7 @@ USUAL_HEATING_HOURS = 70_000
 USUAL_COOLING_HOURS = 17_000
 # The part of a vacant space's electricity that is no longer used.
 VACANCY_SAVING = 0.65
-PROPERTIES_AT_ONCE = 4_000
+PROPERTIES_AT_ONCE = 2_000
 
 
 @dataclass(frozen=True)
