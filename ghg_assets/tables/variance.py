@@ -1,0 +1,92 @@
+"""Why energy and emissions changed between two years."""
+
+from ghg_assets.tables.model import Column, Partitioning, Table
+from ghg_assets.tables.shared import (
+    ACCOUNT_ID,
+    ENTITY_ID,
+    MONTH,
+    PROPERTY_ID,
+    PROVENANCE,
+    REPORTING_YEAR,
+    UNIT,
+    YEAR,
+)
+
+WALK = ("start", "portfolio", "weather", "occupancy", "tenant_loads", "factors", "performance", "end")
+
+COMPARISON_YEAR = YEAR.but(name="comparison_year", description="Last year, or the base year.")
+
+VACANCY = Table(
+    "vacancy",
+    "One row per property and month with vacant space. A month with no row is fully let.",
+    (
+        PROPERTY_ID,
+        MONTH,
+        Column("vacant_ft2", "number", "Vacant area, for an office.", nullable=True, minimum=0),
+        Column("vacant_suites", "number", "Vacant suites, for a residence.", nullable=True, minimum=0),
+        *PROVENANCE,
+    ),
+    key=("property_id", "month"),
+)
+
+
+def _table(name: str, description: str, key: tuple[Column, ...], *values: Column) -> Table:
+    key = (REPORTING_YEAR, COMPARISON_YEAR, ENTITY_ID, *key)
+    names = tuple(column.name for column in key)
+    return Table(name, description, (*key, *values), names, Partitioning.REPORTING_YEAR)
+
+
+def _figure(name: str, description: str) -> Column:
+    return Column(name, "number", description, nullable=True)
+
+
+WEATHER_EFFECTS = _table(
+    "weather_effects",
+    "One row per reporting year, comparison year, entity and account that responds to the weather at a "
+    "property managed throughout, weighted by the entity's share.",
+    (ACCOUNT_ID,),
+    PROPERTY_ID,
+    Column("metered_quantity", "number", "The comparison year's use, on the account's own meter.", minimum=0),
+    _figure(
+        "modelled_quantity",
+        "The comparison year's model under the reporting year's weather; null where that weather is missing.",
+    ),
+    UNIT,
+)
+
+VARIANCE = _table(
+    "variance",
+    "One row per reporting year, comparison year, entity, property and step of the walk from the comparison "
+    "year's inventory to the reporting year's. The steps between `start` and `end` are changes.",
+    (PROPERTY_ID, Column("step", "text", "One end of the walk, or a cause of change.", choices=WALK)),
+    Column("step_number", "integer", "The step's place in the walk.", minimum=1, maximum=len(WALK)),
+    Column("managed_throughout", "boolean", "If not, the property's whole change is in `portfolio`."),
+    Column("energy_ekwh", "number", "Energy, in equivalent kWh."),
+    Column("location_tco2e", "number", "Location-based emissions, before offsets."),
+    _figure("effective_area_ft2", "The effective area, on `start` and `end`."),
+    _figure("ekwh_per_ft2", "On `start` and `end`, the energy per effective area. It does not sum."),
+    _figure("tco2e_per_1000_ft2", "On `start` and `end`, the emissions per effective area. It does not sum."),
+)
+
+NORMALIZED_RESULTS = _table(
+    "normalized_results",
+    "One row per reporting year, comparison year and entity, over the properties managed throughout. The "
+    "baseline is the comparison year with the reporting year's weather, occupancy, data centres and factors. "
+    "Figures per area leave out properties with no area.",
+    (),
+    Column("properties", "integer", "Properties managed throughout, new developments included.", minimum=1),
+    Column("start_area_ft2", "number", "Their effective area in the comparison year.", minimum=0),
+    Column("end_area_ft2", "number", "Their effective area in the reporting year.", minimum=0),
+    Column("baseline_ekwh", "number", "The baseline's energy."),
+    Column("end_ekwh", "number", "The reporting year's energy.", minimum=0),
+    _figure("energy_change", "`end_ekwh` over `baseline_ekwh`, less one."),
+    _figure("baseline_ekwh_per_ft2", "The baseline's energy per effective area."),
+    _figure("end_ekwh_per_ft2", "The reporting year's energy per effective area."),
+    _figure("energy_intensity_change", "The change in energy per area, as a fraction."),
+    Column("baseline_tco2e", "number", "The baseline's location-based emissions."),
+    Column("end_tco2e", "number", "The reporting year's location-based emissions.", minimum=0),
+    _figure("emissions_change", "`end_tco2e` over `baseline_tco2e`, less one."),
+    _figure("baseline_tco2e_per_1000_ft2", "The baseline's emissions per effective area."),
+    _figure("end_tco2e_per_1000_ft2", "The reporting year's emissions per effective area."),
+    _figure("emissions_intensity_change", "The change in emissions per area, as a fraction."),
+)

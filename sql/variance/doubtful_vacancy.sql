@@ -1,0 +1,33 @@
+-- One row per vacancy row that is blank, exceeds its building, or cannot be put in its asset class's measure.
+with judged as (
+    select
+        vacancy.property_id,
+        vacancy.month,
+        vacancy.source_file,
+        vacancy.source_row,
+        case
+            when rates.measure is null then null
+            when coalesce(vacancy.vacant_ft2, vacancy.vacant_suites) is null
+                then 'it is blank, and counts as fully let. Give vacant_ft2 or vacant_suites.'
+            when vacancy.vacant_ft2 > properties.area_ft2 or vacancy.vacant_suites > properties.suites
+                then 'it is more than the whole building. Correct it, or properties.csv.'
+            when properties.area_ft2 > 0 and properties.suites > 0 then null
+            when rates.measure = 'ft2' and vacancy.vacant_ft2 is null
+                then 'it is in suites, and is left out. Give vacant_ft2.'
+            when rates.measure = 'suite' and vacancy.vacant_suites is null
+                then 'it is an area, and is left out. Give vacant_suites.'
+        end as doubt
+    from vacancy
+    inner join properties on vacancy.property_id = properties.property_id
+    left join rates on properties.asset_class = rates.asset_class
+)
+
+select
+    property_id,
+    month,
+    source_file,
+    source_row,
+    format('Vacancy at {} in {}: {}', property_id, strftime(month, '%Y-%m'), doubt) as message
+from judged
+where doubt is not null
+order by source_file, source_row
