@@ -1,0 +1,1 @@
+"""Hourly temperatures, in our own columns or as their publishers ship them."""
