@@ -52,6 +52,9 @@ WEATHER_FILES = Table(
         *STATION_FACTS,
         Column("rows_read", "integer", "The station's rows in the file.", minimum=0),
         Column("rows_used", "integer", "Those with a temperature that is not flagged as bad.", minimum=0),
+        Column("rows_missing", "integer", "Those with no temperature, such as daily summaries.", minimum=0),
+        Column("rows_flagged", "integer", "Those that the publisher marks as suspect or wrong.", minimum=0),
+        Column("rows_unreadable", "integer", "Those with a bad cell or an impossible value.", minimum=0),
     ),
     key=("source_file", "station_id"),
 )

@@ -31,14 +31,19 @@ FILES_PER_BATCH = 50
 def _build(ctx: Context) -> Built:
     parsed = _parsed_files(ctx)
     if not parsed:
-        ctx.note("There is no weather. Add hourly files to weather/, or fetch them with `ghg-assets weather`.")
+        ctx.note(
+            "There is no weather. Add hourly files to weather/, or fetch them with `ghg-assets weather`."
+        )
         return
     for note in _load(parsed, "notes")["note"]:
         ctx.note(note)
     files = _placed(_load(parsed, "files"), _load(parsed, "positions"))
     station_id = pl.col("station_id").replace(_aliases(ctx, files))
     for first in range(0, len(parsed), FILES_PER_BATCH):
-        yield WEATHER_READINGS, _load(parsed[first : first + FILES_PER_BATCH], "readings").with_columns(station_id)
+        yield (
+            WEATHER_READINGS,
+            _load(parsed[first : first + FILES_PER_BATCH], "readings").with_columns(station_id),
+        )
     yield WEATHER_FILES, _per_station(files.with_columns(station_id)).with_columns(utc_offset_hours=None)
 
 
@@ -104,8 +109,10 @@ def _placed(files: pl.DataFrame, positions: pl.DataFrame) -> pl.DataFrame:
     """Fill in from the ISD station list what a file does not say of its station."""
     number = pl.col("station_id").str.replace("-", "").alias("number")
     listed = positions.with_columns(number).unique("number", keep="last")
-    return files.with_columns(number).join(listed, "number", "left", maintain_order="left").with_columns(
-        pl.coalesce(name, f"{name}_right") for name in PLACE_NAMES
+    return (
+        files.with_columns(number)
+        .join(listed, "number", "left", maintain_order="left")
+        .with_columns(pl.coalesce(name, f"{name}_right") for name in PLACE_NAMES)
     )
 
 

@@ -19,6 +19,7 @@ from ghg_assets.tables.weather import (
     WEATHER_MODELS,
     WEATHER_READINGS,
 )
+from ghg_assets.weather import readings
 from ghg_assets.weather.degree_hours import Climate, station_days
 from ghg_assets.weather.models import fit_year
 from ghg_assets.weather.rules import rule
@@ -81,7 +82,7 @@ def _weather_models(ctx: Context) -> pl.DataFrame:
 
 STEPS = (
     register_step(STATIONS, GROUP),
-    Step("weather_readings", GROUP, (WEATHER_READINGS, WEATHER_FILES), lambda ctx: []),
+    readings.STEP,
     Step(
         DEGREE_HOURS.name,
         GROUP,

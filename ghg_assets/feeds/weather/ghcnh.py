@@ -43,7 +43,9 @@ def _whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
 def _read(body: Body, reading: ReadingSettings) -> Reports:
     rows = body.rows
     if all(part in rows for part in TIME_PARTS):
-        rows = rows.with_columns(time=pl.format("{}-{}-{} {}:{}", *(pl.col(p).str.zfill(2) for p in TIME_PARTS)))
+        rows = rows.with_columns(
+            time=pl.format("{}-{}-{} {}:{}", *(pl.col(p).str.zfill(2) for p in TIME_PARTS))
+        )
     elif "time" not in rows:
         rows = rows.with_columns(time=pl.lit(None, pl.String))
     quality = pl.col("quality")

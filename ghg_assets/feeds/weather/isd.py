@@ -18,7 +18,13 @@ from ghg_assets.tables.model import Column
 LINE = r"^\s*(\d{4} \d\d \d\d \d\d) +(-?\d+)(?: +-?\d+){7}\s*$"
 NO_READING = -9999
 STATION_NUMBERS = re.compile(r"(?<![A-Z\d])[A-Z\d]\d{5}-\d{5}(?!\d)")
-LIST_TITLES = {"usaf": "USAF", "wban": "WBAN", "station_name": "STATION NAME", "latitude": "LAT", "longitude": "LON"}
+LIST_TITLES = {
+    "usaf": "USAF",
+    "wban": "WBAN",
+    "station_name": "STATION NAME",
+    "latitude": "LAT",
+    "longitude": "LON",
+}
 
 
 def is_isd_lite(start: bytes) -> bool:

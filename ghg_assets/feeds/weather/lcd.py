@@ -25,7 +25,7 @@ def _read(body: Body, reading: ReadingSettings) -> Reports:
 
 
 def _is_imperial(rows: pl.DataFrame) -> bool:
-    """Fahrenheit and Celsius files share their titles. Pressures tell them apart, or else the station's id."""
+    """Fahrenheit and Celsius files share their titles. Pressure tells them apart, or else the station id."""
     if "pressure" in rows:
         pressure = rows["pressure"].str.extract(r"^(\d+)").cast(pl.Float64).median()
         if isinstance(pressure, float):

@@ -14,7 +14,9 @@ from ghg_assets.tables.weather import TEMPERATURE_C
 
 FATES = ("used", "missing", "flagged", "unreadable")
 STATION_NAME = Column("station_name", "text", "The publisher's name for the station.", nullable=True)
-TIME = Column("time", "timestamp", "When the temperature was taken: ISO 8601, in UTC unless it has an offset.")
+TIME = Column(
+    "time", "timestamp", "When the temperature was taken: ISO 8601, in UTC unless it has an offset."
+)
 PLACE = (STATION_NAME, LATITUDE.optional(), LONGITUDE.optional())
 # Its range is checked once it is in Celsius.
 TEMPERATURE = TEMPERATURE_C.but(nullable=True, minimum=None, maximum=None)
@@ -62,7 +64,9 @@ def typed_reports(
     """Type a body's text, and judge each row. `flagged` finds those that the publisher doubts."""
     temperature = pl.col("temperature_c")
     text = body.rows.with_columns(flagged=pl.lit(False) if flagged is None else flagged.fill_null(False))
-    text = text.with_columns(pl.when(~temperature.str.contains(NO_READING) & ~pl.col("flagged")).then(temperature))
+    text = text.with_columns(
+        pl.when(~temperature.str.contains(NO_READING) & ~pl.col("flagged")).then(temperature)
+    )
     typed = parse(body.with_rows(text), (STATION_ID, TIME, TEMPERATURE, *PLACE), reading)
     faults = typed.faults.unique("source_row", keep="first").select("source_row", "cause", "mend")
     rows = typed.rows.with_columns(text["flagged"]).join(faults, "source_row", "left", maintain_order="left")
@@ -76,8 +80,13 @@ def judged(rows: pl.DataFrame) -> pl.DataFrame:
     temperature = pl.col("temperature_c")
     impossible = ~temperature.is_between(TEMPERATURE_C.minimum, TEMPERATURE_C.maximum)
     return rows.with_columns(
-        cause=pl.coalesce("cause", pl.when(impossible).then(pl.format("{} °C is not a possible air temperature", temperature))),
-        mend=pl.coalesce("mend", pl.when(impossible).then(pl.lit("Give degrees Celsius, or leave it blank."))),
+        cause=pl.coalesce(
+            "cause",
+            pl.when(impossible).then(pl.format("{} °C is not a possible air temperature", temperature)),
+        ),
+        mend=pl.coalesce(
+            "mend", pl.when(impossible).then(pl.lit("Give degrees Celsius, or leave it blank."))
+        ),
     ).select(
         *("station_id", *(column.name for column in PLACE), "time", "is_local_time", "temperature_c"),
         *("source_file", "source_row", "layout", "cause", "mend"),
