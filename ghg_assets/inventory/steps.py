@@ -1,12 +1,12 @@
 """The steps of this stage."""
 
-from ghg_assets.pipeline.step import Step
-from ghg_assets.tables import boundaries, consumption, factors, instruments, inventory
-from ghg_assets.tables.model import Table
+from ghg_assets.inventory import boundaries, consumption, factor_choice, factor_set, instruments, totals
 
-STEPS = tuple(
-    Step(table.name, "inventory", (table,), lambda ctx: [])
-    for module in (boundaries, consumption, factors, instruments, inventory)
-    for table in vars(module).values()
-    if isinstance(table, Table) and table.name != "accounts"
+STEPS = (
+    factor_set.STEP,
+    *boundaries.STEPS,
+    *instruments.STEPS,
+    *factor_choice.STEPS,
+    *consumption.STEPS,
+    *totals.STEPS,
 )

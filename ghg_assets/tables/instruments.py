@@ -1,7 +1,7 @@
 """Renewable energy certificates and carbon offsets."""
 
 from ghg_assets.tables.model import Column, Table
-from ghg_assets.tables.shared import PROPERTY_ID, PROVENANCE, START_DATE, YEAR
+from ghg_assets.tables.shared import MESSAGE, PROPERTY_ID, PROVENANCE, START_DATE, YEAR
 
 CONTRACT_ID = Column("contract_id", "text", "The REC contract.")
 
@@ -26,4 +26,10 @@ OFFSETS = Table(
     "offsets",
     "One row per purchase of carbon offsets for a property and year.",
     (PROPERTY_ID, YEAR, Column("tco2e", "number", "The tonnes retired.", minimum=0), *PROVENANCE),
+)
+
+REJECTED_OFFSETS = Table(
+    "rejected_offsets",
+    "One row per row of offsets.csv that counts for nothing, with the reason.",
+    (*PROVENANCE, Column("reason", "text", "The kind of fault.", choices=("no_managed_day",)), MESSAGE),
 )

@@ -1,0 +1,50 @@
+"""From use, shares, scopes, factors and RECs to each account's emissions.
+
+The inventory applies this to the warehouse's own tables, and restatements to mixes of published and current.
+"""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from ghg_assets.pipeline.context import Context
+from ghg_assets.tables.model import Table
+from ghg_assets.units import energy_contents
+
+# A table is read in place, in the step's declared slice, since consumption is too large to copy.
+Use = Table | pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Books:
+    """Rows shaped like `consumption`, `share_periods`, `account_scopes`, `applied_factors` and `recs`."""
+
+    use: Use
+    shares: pl.DataFrame
+    scopes: pl.DataFrame
+    factors: pl.DataFrame
+    recs: pl.DataFrame
+
+
+def net_use(ctx: Context, use: Use, shares: pl.DataFrame, scopes: pl.DataFrame) -> pl.DataFrame:
+    """One row per year, entity and account: its use weighted by `shares`, net of its submeters."""
+    return ctx.sql(
+        "inventory/net_use", shares=shares, scopes=scopes, contents=energy_contents(), **_named(use)
+    )
+
+
+def assess(ctx: Context, books: Books) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows of `account_emissions` and of `rec_claims`. Emissions are null where a factor is missing."""
+    net = net_use(ctx, books.use, books.shares, books.scopes)
+    claims = ctx.sql(
+        "inventory/rec_claims",
+        shares=books.shares,
+        scopes=books.scopes,
+        contracts=books.recs,
+        **_named(books.use),
+    )
+    return ctx.sql("inventory/account_emissions", net=net, claims=claims, rates=books.factors), claims
+
+
+def _named(use: Use) -> dict[str, object]:
+    return {"use_table": use.name} if isinstance(use, Table) else {"use_table": "given_use", "given_use": use}

@@ -1,0 +1,36 @@
+"""Give each account its scope, and each entity its share of each day."""
+
+import polars as pl
+
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Built, Step, table_step
+from ghg_assets.tables.boundaries import ACCOUNT_SCOPES, HOLDING_PERIODS, SHARE_PERIODS
+from ghg_assets.tables.registers import ACCOUNTS, HOLDINGS, PROPERTIES
+from ghg_assets.tables.shared import MANAGER
+
+
+def share_periods(ctx: Context, first_year: int) -> pl.DataFrame:
+    """The rows of `share_periods` from any first year. Reads `holding_periods` and `properties`."""
+    return ctx.sql("inventory/share_periods", first_year=first_year)
+
+
+def _boundaries(ctx: Context) -> Built:
+    yield ACCOUNT_SCOPES, ctx.sql("inventory/account_scopes")
+    yield HOLDING_PERIODS, ctx.sql("inventory/holding_periods", manager=MANAGER)
+
+
+STEPS = (
+    Step(
+        "boundaries",
+        "inventory",
+        (ACCOUNT_SCOPES, HOLDING_PERIODS),
+        _boundaries,
+        (PROPERTIES, ACCOUNTS, HOLDINGS),
+    ),
+    table_step(
+        SHARE_PERIODS,
+        "inventory",
+        lambda ctx: share_periods(ctx, ctx.base_year - 1),
+        (HOLDING_PERIODS, PROPERTIES),
+    ),
+)

@@ -1,0 +1,99 @@
+"""Pick each account's factors, and say where one is missing or had to be stretched."""
+
+import polars as pl
+
+from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import sql_step, table_step
+from ghg_assets.tables.boundaries import ACCOUNT_SCOPES
+from ghg_assets.tables.factors import ANNUAL_FACTORS, APPLIED_FACTORS, FACTORS
+from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
+
+NAMES_SHOWN = 8
+
+
+def factors_under(ctx: Context, method: str) -> pl.DataFrame:
+    """The rows of `applied_factors` under either method, from a window of `annual_factors`."""
+    annual = ctx.read(ANNUAL_FACTORS)
+    if method == "latest":
+        years = pl.DataFrame({"year": range(ctx.base_year, ctx.year + 1)})
+        annual = annual.filter(year=ctx.year).drop("year").join(years, how="cross")
+    return annual.with_columns(reporting_year=pl.lit(ctx.year))
+
+
+def require_factors(ctx: Context, lacking: pl.DataFrame) -> None:
+    """Stop if any `account_id` and `year` is given. Reads `accounts` and `properties`."""
+    if lacking.is_empty():
+        return
+    places = ctx.read(PROPERTIES, "property_id", "region", "grid_region")
+    accounts = ctx.read(ACCOUNTS, "account_id", "property_id", "utility", "source_file", "source_row")
+    missing = (
+        lacking.select("account_id", "year")
+        .join(accounts.join(places, on="property_id"), on="account_id")
+        .sort("source_file", "source_row", "account_id")
+        .group_by("utility", "region", "grid_region", maintain_order=True)
+        .agg(
+            pl.col("account_id", "source_file", "source_row").first(),
+            years=pl.col("year").unique().sort().cast(pl.String).str.join(", "),
+            others=pl.col("account_id").n_unique() - 1,
+        )
+    )
+    problems = [
+        Problem(
+            row["source_file"],
+            row["source_row"],
+            f"there is no emission factor for {row['utility']} in {row['region']}"
+            + (f" (grid region {row['grid_region']})" if row["grid_region"] else "")
+            + f" for {row['years']}, which account '{row['account_id']}'"
+            + (f" and {row['others']:,} more need" if row["others"] else " needs"),
+            f"The factor set '{ctx.settings.factor_set}' has none: add one to factors.csv.",
+        )
+        for row in missing.head(PROBLEMS_SHOWN).iter_rows(named=True)
+    ]
+    raise InputError(problems, total=missing.height)
+
+
+def note_assumptions(ctx: Context, counted: pl.DataFrame) -> None:
+    """Say which rows of `account_emissions` took a factor from a later year, or the grid's for the market."""
+    factors = ctx.read(FACTORS, "factor_id", "utility", "region", "basis", "year").rename(
+        {"year": "factor_year"}
+    )
+    counted = counted.filter(pl.col("quantity") > 0)
+    wanted_year = pl.lit(ctx.year) if ctx.settings.factor_method == "latest" else pl.col("year")
+    used = pl.concat(
+        counted.select(factor_id=column, wanted_year=wanted_year).unique()
+        for column in ("location_factor_id", "market_factor_id")
+    ).join(factors, on="factor_id")
+    too_new = used.filter(pl.col("factor_year") > pl.col("wanted_year"))
+    if too_new.height:
+        ctx.note(
+            f"Reporting year {ctx.year}: no factor is as old as {too_new['wanted_year'].sort()[0]}, so the "
+            "oldest was used for "
+            + _listed(too_new, pl.format("{} in {} ({})", "utility", "region", "factor_year"))
+        )
+    by_market = counted.filter(pl.col("scope").is_not_null())["market_factor_id"].unique()
+    by_grid = factors.filter(
+        pl.col("factor_id").is_in(by_market.implode()), utility="electricity", basis="location"
+    )
+    if by_grid.height:
+        ctx.note(
+            f"Reporting year {ctx.year}: factors.csv gives no residual mix, so market-based figures use the "
+            f"grid's factor in {_listed(by_grid, pl.col('region'))}"
+        )
+
+
+def _listed(rows: pl.DataFrame, name: pl.Expr) -> str:
+    names = rows.select(name).to_series().unique().sort()
+    more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
+    return ", ".join(names.head(NAMES_SHOWN)) + more + "."
+
+
+STEPS = (
+    sql_step(ANNUAL_FACTORS, "factors", (FACTORS, ACCOUNT_SCOPES, PROPERTIES)),
+    table_step(
+        APPLIED_FACTORS,
+        "factors",
+        lambda ctx: factors_under(ctx, ctx.settings.factor_method),
+        (ANNUAL_FACTORS.window(),),
+    ),
+)

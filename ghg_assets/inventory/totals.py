@@ -1,0 +1,132 @@
+"""Build the inventory: each account's emissions, summed by scope, property and entity."""
+
+import polars as pl
+
+from ghg_assets.inventory.books import Books, assess
+from ghg_assets.inventory.factor_choice import note_assumptions, require_factors
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Built, Step, sql_check
+from ghg_assets.tables.boundaries import ACCOUNT_SCOPES, HOLDING_PERIODS, SHARE_PERIODS
+from ghg_assets.tables.consumption import CONSUMPTION
+from ghg_assets.tables.factors import APPLIED_FACTORS, FACTORS
+from ghg_assets.tables.instruments import OFFSETS, RECS
+from ghg_assets.tables.inventory import (
+    ACCOUNT_EMISSIONS,
+    EMISSIONS,
+    INVENTORY,
+    PROPERTY_INVENTORY,
+    REC_CLAIMS,
+    TENANT_EMISSIONS,
+)
+from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
+from ghg_assets.tables.shared import MANAGER
+
+BOOKS = (CONSUMPTION.window(), SHARE_PERIODS, ACCOUNT_SCOPES, APPLIED_FACTORS, RECS)
+SCOPE_FIGURES = ("scope1", "scope2_location", "scope2_market", "scope3_location", "scope3_market")
+
+
+def current_books(ctx: Context) -> Books:
+    """The reporting year as it stands, for a step that reads `BOOKS`."""
+    shares = ctx.read(SHARE_PERIODS).filter(pl.col("year") >= ctx.base_year)
+    return Books(CONSUMPTION, shares, ctx.read(ACCOUNT_SCOPES), ctx.read(APPLIED_FACTORS), ctx.read(RECS))
+
+
+def _account_emissions(ctx: Context) -> Built:
+    accounts, claims = assess(ctx, current_books(ctx))
+    require_factors(ctx, accounts.filter(pl.col("location_tco2e").is_null()))
+    note_assumptions(ctx, accounts)
+    yield ACCOUNT_EMISSIONS, accounts.with_columns(reporting_year=ctx.year)
+    yield REC_CLAIMS, claims.with_columns(reporting_year=ctx.year)
+
+
+def _ratio(part: str, whole: str) -> pl.Expr:
+    return pl.when(pl.col(whole) > 0).then(pl.col(part) / pl.col(whole))
+
+
+def _with_totals(amounts: pl.DataFrame) -> pl.DataFrame:
+    """Add the sums over scopes, and the parts of them that intensities may use."""
+    has_area = pl.col("effective_area_ft2") > 0
+    return amounts.with_columns(
+        pl.sum_horizontal(f"scope1{part}", f"scope2_{basis}{part}", f"scope3_{basis}{part}").alias(
+            basis + part
+        )
+        for basis in ("location", "market")
+        for part in ("", "_estimated")
+    ).with_columns(
+        energy_with_area=pl.col("energy") * has_area, location_with_area=pl.col("location") * has_area
+    )
+
+
+def _figures(ctx: Context, amounts: pl.DataFrame) -> pl.DataFrame:
+    emitted = (*SCOPE_FIGURES, "location", "market")
+    return amounts.with_columns(
+        *(pl.col(name).alias(f"{name}_tco2e") for name in emitted),
+        *(
+            _ratio(f"{name}_estimated", name).clip(0, 1).alias(f"{name}_estimated_share")
+            for name in (*emitted, "energy")
+        ),
+        reporting_year=ctx.year,
+        energy_ekwh="energy",
+        net_location_tco2e=pl.col("location") - pl.col("offsets_tco2e"),
+        net_market_tco2e=pl.col("market") - pl.col("offsets_tco2e"),
+        ekwh_per_ft2=_ratio("energy_with_area", "effective_area_ft2"),
+        tco2e_per_1000_ft2=1000 * _ratio("location_with_area", "effective_area_ft2"),
+    )
+
+
+def _by_entity(ctx: Context, amounts: pl.DataFrame) -> pl.DataFrame:
+    """An entity that holds nothing in the reporting year still has its rows, of zeros."""
+    years = pl.DataFrame({"year": range(ctx.base_year, ctx.year + 1)})
+    every = ctx.read(HOLDING_PERIODS, "entity_id").unique().join(years, how="cross")
+    sums = amounts.drop("property_id").group_by("year", "entity_id").agg(pl.all().sum(), properties=pl.len())
+    return every.join(sums, on=["year", "entity_id"], how="left").fill_null(0)
+
+
+def _inventory(ctx: Context) -> Built:
+    emissions = ctx.sql("inventory/emissions").with_columns(pl.col("location_estimated_share").clip(0, 1))
+    yield EMISSIONS, emissions.filter(pl.col("scope").is_not_null())
+    yield TENANT_EMISSIONS, emissions.filter(pl.col("scope").is_null())
+    amounts = ctx.sql("inventory/property_amounts", manager=MANAGER).fill_null(0)
+    amounts = _with_totals(amounts.with_columns(pl.col("mean_share").clip(0, 1)))
+    yield PROPERTY_INVENTORY, _figures(ctx, amounts)
+    entities = _by_entity(ctx, amounts)
+    yield INVENTORY, _figures(ctx, entities)
+    if entities.is_empty():
+        ctx.note("There is no inventory: it needs properties.csv, and bills under bills/.")
+    elif arealess := amounts.filter(effective_area_ft2=0)["property_id"].unique().sort().to_list():
+        ctx.note(
+            f"Reporting year {ctx.year}: intensities leave out {len(arealess):,} of the properties, such as "
+            f"'{arealess[0]}', for want of an area. Give area_ft2 or area_m2 in properties.csv."
+        )
+
+
+STEPS = (
+    Step(
+        "account_emissions",
+        "inventory",
+        (ACCOUNT_EMISSIONS, REC_CLAIMS),
+        _account_emissions,
+        (*BOOKS, FACTORS, ACCOUNTS, PROPERTIES),
+        checks=(
+            sql_check(
+                ACCOUNT_EMISSIONS,
+                "inventory/submeters_conserve_use",
+                "Taking submeters from their parents moves use between scopes, and adds or loses none.",
+            ),
+        ),
+    ),
+    Step(
+        "inventory",
+        "inventory",
+        (EMISSIONS, TENANT_EMISSIONS, PROPERTY_INVENTORY, INVENTORY),
+        _inventory,
+        (ACCOUNT_EMISSIONS, SHARE_PERIODS, HOLDING_PERIODS, OFFSETS, PROPERTIES),
+        checks=(
+            sql_check(
+                INVENTORY,
+                "inventory/totals_equal_parts",
+                "Each entity's totals equal the sum of its properties, and of its rows in `emissions`.",
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,57 @@
+-- One row per bill or estimate and month of the year that it touches, with its days' part of the quantity.
+with periods as (
+    select
+        account_id,
+        property_id,
+        utility,
+        start_date,
+        end_date,
+        quantity,
+        unit,
+        if(estimated, 'utility_estimate', 'actual') as basis
+    from bills
+    union all
+    select
+        account_id,
+        property_id,
+        utility,
+        start_date,
+        end_date,
+        quantity,
+        unit,
+        basis
+    from estimates
+),
+
+months as (
+    select
+        *,
+        unnest(generate_series(
+            month(greatest(start_date, make_date($year, 1, 1))),
+            month(least(end_date - 1, make_date($year, 12, 31)))
+        )) as month_number
+    from periods
+    where end_date > make_date($year, 1, 1)
+),
+
+pieces as (
+    select
+        *,
+        make_date($year, month_number, 1) as month_start,
+        greatest(start_date, month_start) as piece_start,
+        least(end_date, last_day(month_start) + 1) as piece_end
+    from months
+)
+
+select
+    $year as year,
+    account_id,
+    property_id,
+    utility,
+    month_start as month,
+    piece_start as start_date,
+    piece_end as end_date,
+    basis,
+    quantity * ((piece_end - piece_start) / (end_date - start_date)) as quantity,
+    unit
+from pieces
