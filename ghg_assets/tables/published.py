@@ -1,5 +1,223 @@
-"""Reporting years as they were published."""
+"""Reporting years as they were published.
 
-from ghg_assets.tables.model import Table
+These tables hold history, so a change to any column needs a migration. They therefore borrow no column from
+a table that is rebuilt, and have no ranges or choices that a later release might tighten.
+"""
 
-PUBLISHED: tuple[Table, ...] = ()
+from ghg_assets.tables.model import Column, Table
+
+PUBLISHED_YEAR = Column("published_year", "integer", "The reporting year that was published.")
+VERSION = Column("version", "integer", "1 for its first publication, and one more for each after it.")
+
+_YEAR = Column("year", "integer", "The calendar year.")
+_ENTITY = Column("entity_id", "text", "`manager`, or a client.")
+_PROPERTY = Column("property_id", "text", "The property.")
+_ACCOUNT = Column("account_id", "text", "The utility account or meter.")
+_UTILITY = Column("utility", "text", "What is metered.")
+_UNIT = Column("unit", "text", "The utility's unit.")
+_START = Column("start_date", "date", "The first day.")
+_END = Column("end_date", "date", "The day after the last day.")
+_SCOPE = Column("scope", "integer", "The scope; null for a tenant's account.", nullable=True)
+_SUPPLIER = Column("supplier", "text", "The supplier.", nullable=True)
+_FILE = Column("source_file", "text", "The input file, as a path within the portfolio.")
+_ROW = Column("source_row", "integer", "The row in that file.")
+
+
+def _number(name: str, description: str) -> Column:
+    return Column(name, "number", description, nullable=True)
+
+
+def _text(name: str, description: str) -> Column:
+    return Column(name, "text", description, nullable=True)
+
+
+def _table(name: str, description: str, *columns: Column) -> Table:
+    return Table(name, description, (PUBLISHED_YEAR, VERSION, *columns), kept=True)
+
+
+_LOCATION = _number("location_tco2e", "Location-based emissions.")
+_MARKET = _number("market_tco2e", "Market-based emissions.")
+_ENERGY = _number("energy_ekwh", "Energy, in equivalent kWh.")
+
+PUBLISHED_YEARS = _table(
+    "published_years",
+    "One row per publication of a reporting year.",
+    Column("published_at", "timestamp", "When it was published, in UTC."),
+    Column("base_year", "integer", "The first year of its window."),
+    Column("product_version", "text", "The version of ghg-assets that computed it."),
+    Column("settings_json", "text", "Every setting in force, defaults included."),
+)
+
+PUBLISHED_INPUTS = _table(
+    "published_inputs",
+    "One row per publication and input file.",
+    _FILE,
+    Column("sha256", "text", "The SHA-256 of the file's content."),
+)
+
+PUBLISHED_INVENTORY = _table(
+    "published_inventory",
+    "One row per publication, year and entity: `inventory` as it stood.",
+    _YEAR,
+    _ENTITY,
+    _number("scope1_tco2e", "Scope 1."),
+    _number("scope2_location_tco2e", "Scope 2, location-based."),
+    _number("scope2_market_tco2e", "Scope 2, market-based."),
+    _number("scope3_location_tco2e", "Scope 3, location-based."),
+    _number("scope3_market_tco2e", "Scope 3, market-based."),
+    _LOCATION,
+    _MARKET,
+    _number("offsets_tco2e", "Carbon offsets."),
+    _number("net_location_tco2e", "`location_tco2e` less offsets."),
+    _number("net_market_tco2e", "`market_tco2e` less offsets."),
+    _ENERGY,
+    _number("effective_area_ft2", "Area times the mean share over the year's days."),
+    _number("ekwh_per_ft2", "Energy per effective area."),
+    _number("tco2e_per_1000_ft2", "`location_tco2e` per effective area."),
+    _number("location_estimated_share", "The share of `location_tco2e` not from actual reads."),
+    _number("market_estimated_share", "The share of `market_tco2e` not from actual reads."),
+    _number("energy_estimated_share", "The share of `energy_ekwh` not from actual reads."),
+)
+
+PUBLISHED_EMISSIONS = _table(
+    "published_emissions",
+    "One row per publication, year, entity and account, tenants' included: `account_emissions` as it stood.",
+    _YEAR,
+    _ENTITY,
+    _PROPERTY,
+    _ACCOUNT,
+    _UTILITY,
+    _SCOPE,
+    _number("quantity", "The weighted use, net of submeters."),
+    _number("estimated_quantity", "The part of it not from actual reads."),
+    _UNIT,
+    _number("rec_kwh", "Electricity that RECs covered."),
+    _ENERGY,
+    _LOCATION,
+    _MARKET,
+)
+
+PUBLISHED_RESULTS = _table(
+    "published_results",
+    "One row per publication and row of its variance, GRESB and ACT results.",
+    Column("table_name", "text", "The table that the row was in."),
+    Column("row_json", "text", "The row, as a JSON object."),
+)
+
+PUBLISHED_FACTORS = _table(
+    "published_factors",
+    "One row per publication and factor that any account took.",
+    Column("factor_id", "integer", "Numbers the factor within this publication."),
+    _UTILITY,
+    _text("country", "The country."),
+    _text("region", "An eGRID subregion, a province or state, or a country."),
+    Column("year", "integer", "The year that the factor describes."),
+    _text("basis", "`location`, `supplier` or `residual`."),
+    _SUPPLIER,
+    _number("kgco2e_per_unit", "Emissions per `unit`."),
+    _UNIT,
+    _text("source", "Who published the figure, and where."),
+    _text("edition", "The edition of that source."),
+    _FILE.optional(),
+    _ROW.optional(),
+)
+
+PUBLISHED_APPLIED_FACTORS = _table(
+    "published_applied_factors",
+    "One row per publication, year and account: `applied_factors` as it stood.",
+    _YEAR,
+    _ACCOUNT,
+    _PROPERTY,
+    _UTILITY,
+    _number("location_kgco2e_per_unit", "The location-based factor."),
+    _number("market_kgco2e_per_unit", "The market-based factor, before RECs."),
+    Column("location_factor_id", "integer", "Its row in `published_factors`.", nullable=True),
+    Column("market_factor_id", "integer", "Its row in `published_factors`.", nullable=True),
+)
+
+PUBLISHED_PROPERTIES = _table(
+    "published_properties",
+    "One row per publication and property in the register, held or not.",
+    _PROPERTY,
+    _text("name", "The name shown in reports."),
+    _text("asset_class", "The building's main use."),
+    _text("country", "The country."),
+    _text("region", "The province or state."),
+    _text("grid_region", "The eGRID subregion."),
+    _number("area_ft2", "Gross leasable area."),
+    Column("opened_on", "date", "The first day on which it existed.", nullable=True),
+    Column("closed_on", "date", "The last day on which it existed.", nullable=True),
+)
+
+PUBLISHED_ACCOUNTS = _table(
+    "published_accounts",
+    "One row per publication and account: `account_scopes` as it stood.",
+    _ACCOUNT,
+    _PROPERTY,
+    _UTILITY,
+    _text("parent_account_id", "The meter that a submeter is taken from."),
+    _SUPPLIER,
+    _SCOPE,
+    _text("scope_reason", "The branch of the scope decision tree."),
+)
+
+PUBLISHED_SHARES = _table(
+    "published_shares",
+    "One row per publication, entity, property and run of days: `share_periods` as it stood.",
+    _YEAR,
+    _ENTITY,
+    _PROPERTY,
+    _START,
+    _END,
+    _number("share", "The equity share, or 1 for the manager."),
+)
+
+PUBLISHED_CONSUMPTION = _table(
+    "published_consumption",
+    "One row per publication, bill or estimate, and month of the window: `consumption` as it stood.",
+    _YEAR,
+    _ACCOUNT,
+    _PROPERTY,
+    _UTILITY,
+    _START,
+    _END,
+    _text("basis", "Whether the quantity was read, or how it was estimated."),
+    _number("quantity", "The amount, in `unit`."),
+    _UNIT,
+)
+
+PUBLISHED_RECS = _table(
+    "published_recs",
+    "One row per publication, REC contract and property.",
+    Column("contract_id", "text", "The REC contract."),
+    _PROPERTY,
+    _START,
+    Column("end_date", "date", "The last day, which counts. Blank is open.", nullable=True),
+    _number("share", "The share of electricity covered."),
+    _number("mwh", "The volume over the whole contract."),
+    Column("meets_quality_criteria", "boolean", "Whether it met the Scope 2 Quality Criteria."),
+)
+
+PUBLISHED_OFFSETS = _table(
+    "published_offsets",
+    "One row per publication and purchase of offsets for a year of its window.",
+    _PROPERTY,
+    _YEAR,
+    _number("tco2e", "The tonnes retired."),
+)
+
+PUBLISHED = (
+    PUBLISHED_YEARS,
+    PUBLISHED_INPUTS,
+    PUBLISHED_INVENTORY,
+    PUBLISHED_EMISSIONS,
+    PUBLISHED_RESULTS,
+    PUBLISHED_FACTORS,
+    PUBLISHED_APPLIED_FACTORS,
+    PUBLISHED_PROPERTIES,
+    PUBLISHED_ACCOUNTS,
+    PUBLISHED_SHARES,
+    PUBLISHED_CONSUMPTION,
+    PUBLISHED_RECS,
+    PUBLISHED_OFFSETS,
+)
