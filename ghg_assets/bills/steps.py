@@ -1,8 +1,98 @@
 """The steps of this stage."""
 
-from ghg_assets.pipeline.step import Step
-from ghg_assets.tables.bills import BILLS, FEED_ACCOUNTS, FEED_PROPERTIES
+import polars as pl
 
-STEPS = tuple(
-    Step(table.name, "bills", (table,), lambda ctx: []) for table in (FEED_ACCOUNTS, FEED_PROPERTIES, BILLS)
+from ghg_assets.bills import accounting
+from ghg_assets.bills.cache import NAMED, Parsed, parse_all, scan
+from ghg_assets.bills.resolve import resolve
+from ghg_assets.feeds.bill_table import BILL_COLUMNS
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Built, Check, Source, Step, sql_check, sql_step
+from ghg_assets.tables.bills import (
+    BILL_FILES,
+    BILLS,
+    FEED_ACCOUNTS,
+    FEED_PROPERTIES,
+    ONSITE_GENERATION,
+    REJECTED_BILLS,
+    REJECTED_ROWS,
+    SUPERSEDED_BILLS,
+)
+from ghg_assets.tables.registers import ACCOUNTS
+
+SOURCE = Source(
+    "bills/",
+    "One row per bill. Portfolio Manager and Green Button files, and mapped tables, go here too.",
+    BILL_COLUMNS,
+)
+
+
+def _parsed(ctx: Context) -> list[Parsed]:
+    return parse_all(ctx.files(SOURCE), ctx.settings, ctx.cache("bills"))
+
+
+def _read_feeds(ctx: Context) -> Built:
+    parsed = _parsed(ctx)
+    _note_reading(ctx, parsed)
+    if parsed:
+        accounts = scan(parsed, "accounts").sort("source_file", "source_row")
+        details = pl.col("space", "opened_on", "closed_on").drop_nulls().last()
+        yield (
+            FEED_ACCOUNTS,
+            accounts.group_by(NAMED).agg(details, pl.col("source_file", "source_row").first()).collect(),
+        )
+        properties = scan(parsed, "properties").sort("source_file", "source_row")
+        yield FEED_PROPERTIES, properties.unique("property_id", keep="last").collect()
+
+
+def _note_reading(ctx: Context, parsed: list[Parsed]) -> None:
+    if not parsed:
+        ctx.note("There are no bills. Put CSV, xlsx, Portfolio Manager or Green Button files in bills/.")
+    for one in parsed:
+        for note in one.summary.notes:
+            ctx.note(note)
+    for mapping in ctx.settings.bills.mappings:
+        if not any(mapping.covers(file.name) for file in ctx.files(SOURCE)):
+            ctx.note(f"No file in bills/ fits the mapping for '{mapping.pattern}'.")
+
+
+def _build_bills(ctx: Context) -> Built:
+    if parsed := _parsed(ctx):
+        accounts = ctx.read(ACCOUNTS, *NAMED)
+        yield from resolve(parsed, accounts, ctx.settings, ctx.portfolio.today.year)
+        # Counted from the rows as stored, so that the balance with the rows read proves something.
+        tables = pl.DataFrame([table for one in parsed for table in one.summary.tables])
+        yield BILL_FILES, ctx.sql("bills/bill_files", tables_read=tables)
+        accounting.note_outcome(ctx)
+
+
+GATES = (
+    sql_check(
+        BILL_FILES,
+        "bills/rows_add_up",
+        "In every file, rows read = accepted + rejected + duplicates + superseded.",
+    ),
+    sql_check(BILLS, "bills/no_day_twice", "No day of an account is billed twice."),
+    Check(
+        REJECTED_BILLS,
+        "max_rejected_share",
+        "Few bill rows may be rejected. Mend the rows, or raise max_rejected_share in portfolio.toml.",
+        accounting.too_many_rejected,
+    ),
+)
+
+STEPS = (
+    Step("bill_feeds", "bills", (FEED_ACCOUNTS, FEED_PROPERTIES), _read_feeds, sources=(SOURCE,)),
+    Step(
+        "bills",
+        "bills",
+        (BILLS, REJECTED_BILLS, SUPERSEDED_BILLS, ONSITE_GENERATION, BILL_FILES),
+        _build_bills,
+        reads=(ACCOUNTS,),
+        sources=(SOURCE,),
+        checks=GATES,
+        # A bill that ends after next year is refused.
+        outside=lambda ctx: str(ctx.portfolio.today.year),
+    ),
+    sql_step(REJECTED_ROWS, "bills", (REJECTED_BILLS,)),
 )

@@ -16,6 +16,8 @@ BILL_ROW = pl.Schema(
         "end_date": pl.Date(),
         # Whether end_date is a day of the bill. Null leaves it to the account's other bills.
         "end_included": pl.Boolean(),
+        # Only the month and the length are known: the dates end with the month until `lay_end_to_end`.
+        "is_floating": pl.Boolean(),
         "quantity": pl.Float64(),
         "unit": pl.String(),
         "cost": pl.Float64(),
@@ -27,18 +29,19 @@ BILL_ROW = pl.Schema(
         # Set on a row that the reader refuses.
         "reason": pl.String(),
         "message": pl.String(),
-        "source_sheet": pl.String(),
         "source_row": pl.Int64(),
         # The input rows that this one stands for.
         "row_count": pl.Int64(),
     }
 )
-DEFAULTS = {"estimated": False, "row_count": 1}
+DEFAULTS = {"estimated": False, "is_floating": False, "row_count": 1}
+# Reasons for refusing a sound row. They do not count towards `max_rejected_share`.
+NOT_FAULTS = ("not_a_purchase", "excluded_meter")
 
 
 @dataclass
 class Feed:
-    """One file's content. `rows_read` is counted at the source, and must equal the sum of `row_count`.
+    """One file's or sheet's content. `rows_read` is counted at the source, and must equal the sum of `row_count`.
 
     `accounts` is only for what the rows cannot say, such as the day on which a meter was removed.
     """
@@ -50,6 +53,8 @@ class Feed:
     accounts: pl.DataFrame = field(default_factory=FEED_ACCOUNTS.empty)
     properties: pl.DataFrame = field(default_factory=FEED_PROPERTIES.empty)
     notes: list[str] = field(default_factory=list)
+    # Where it is not just the file's name: a workbook's `file#sheet`.
+    source_file: str | None = None
 
 
 def bill_rows(frame: pl.DataFrame) -> pl.DataFrame:

@@ -17,7 +17,6 @@ from ghg_assets.tables.shared import (
     UTILITY,
 )
 
-SOURCE_SHEET = Column("source_sheet", "text", "The sheet, where the file is a workbook.", nullable=True)
 ROW_COUNT = Column(
     "row_count",
     "integer",
@@ -25,7 +24,7 @@ ROW_COUNT = Column(
     "and 0 for the further parts of a row that was split.",
     minimum=0,
 )
-ORIGIN = (SOURCE_FILE, SOURCE_SHEET, SOURCE_ROW, ROW_COUNT)
+ORIGIN = (*PROVENANCE, ROW_COUNT)
 
 BILLED_QUANTITY = Column("billed_quantity", "number", "The amount as billed, in `billed_unit`.")
 BILLED_UNIT = Column("billed_unit", "text", "The unit as the file spells it.")
@@ -62,8 +61,8 @@ BILLS = Table(
     span=("start_date", "end_date"),
 )
 
-REJECTED_ROWS = Table(
-    "rejected_rows",
+REJECTED_BILLS = Table(
+    "rejected_bills",
     "One row per bill row that was refused, with the reason.",
     (
         *ORIGIN,
@@ -81,6 +80,12 @@ REJECTED_ROWS = Table(
         BILLED_QUANTITY.optional(),
         BILLED_UNIT.optional(),
     ),
+)
+
+REJECTED_ROWS = Table(
+    "rejected_rows",
+    "One row per input row that was refused without stopping the run: bills and offsets.",
+    REJECTED_BILLS.columns,
 )
 
 SUPERSEDED_BILLS = Table(
@@ -105,7 +110,6 @@ SUPERSEDED_BILLS = Table(
         ),
         *ORIGIN,
         SOURCE_FILE.but(name="other_file", description="The file of the row that it gave way to."),
-        SOURCE_SHEET.but(name="other_sheet", description="That row's sheet."),
         SOURCE_ROW.but(name="other_row", description="That row's number."),
     ),
 )
@@ -131,13 +135,13 @@ def _count(name: str, description: str) -> Column:
 
 BILL_FILES = Table(
     "bill_files",
-    "One row per file under bills/: rows read = accepted + rejected + duplicates + superseded.",
+    "One row per file or sheet under bills/: rows read = accepted + rejected + duplicates + superseded.",
     (
         SOURCE_FILE,
         Column("format", "text", "How the file was read."),
         _count("rows_read", "Bill rows in the file."),
         _count("rows_accepted", "Rows in `bills` or `onsite_generation`."),
-        _count("rows_rejected", "Rows in `rejected_rows`."),
+        _count("rows_rejected", "Rows in `rejected_bills`."),
         _count("rows_duplicate", "Copies of other rows, in `superseded_bills`."),
         _count("rows_superseded", "The other rows in `superseded_bills`."),
         _count("rows_filtered", "Rows that a mapping's filter left out. They are not among the rows read."),

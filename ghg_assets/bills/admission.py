@@ -1,0 +1,99 @@
+"""Give each feed row its account and its quantity in the warehouse's unit, or a reason why not."""
+
+from datetime import date
+
+import polars as pl
+
+from ghg_assets.feeds.bill_rows import reject
+from ghg_assets.tables.shared import UTILITY_UNITS
+from ghg_assets.units import parse_unit, with_conversion
+
+DELIVERED = ("fuel_oil", "propane", *(name for name in UTILITY_UNITS if name.startswith("waste_")))
+# An older date is a typing slip, or a zero that a spreadsheet turned into a date.
+EARLIEST_DATE = date(1971, 1, 1)
+
+START, END = pl.col("start_date"), pl.col("end_date")
+
+
+def admit(rows: pl.DataFrame, accounts: pl.DataFrame, this_year: int) -> pl.DataFrame:
+    """Add `meter`, a number per account and flow, and set `reason` on the rows that cannot be used."""
+    rows = rows.rename({"quantity": "billed_quantity", "unit": "billed_unit"})
+    return _with_quantity(_with_period(_with_account(rows, accounts), this_year))
+
+
+def _with_account(rows: pl.DataFrame, accounts: pl.DataFrame) -> pl.DataFrame:
+    listed = accounts.select("account_id", listed_property_id="property_id", listed_utility="utility")
+    meters = rows.select("account_id", "flow").unique().sort(pl.all()).with_row_index("meter")
+    meters = meters.join(listed, on="account_id", how="left")
+    rows = rows.join(meters, on=["account_id", "flow"], how="left", nulls_equal=True)
+    bought = pl.col("flow").is_null()
+    rows = reject(
+        rows, pl.col("account_id").is_null(), "missing_account", "The account is blank. Fill it in."
+    )
+    rows = reject(
+        rows,
+        bought & pl.col("listed_utility").is_null(),
+        "unknown_account",
+        pl.format(
+            "Account '{}' is not in accounts.csv. Correct it, add it there, "
+            "or give the bill a property_id and a utility.",
+            "account_id",
+        ),
+    )
+    for name in ("property_id", "utility"):
+        known = pl.col(f"listed_{name}")
+        message = pl.format(
+            f"The row has {name} '{{}}', but account '{{}}' has '{{}}'. Correct one of them.",
+            name,
+            "account_id",
+            known,
+        )
+        rows = reject(rows, bought & (pl.col(name) != known), "account_mismatch", message)
+        rows = rows.with_columns(pl.when(bought).then(known).otherwise(name).alias(name))
+    return rows.drop("listed_property_id", "listed_utility")
+
+
+def _with_period(rows: pl.DataFrame, this_year: int) -> pl.DataFrame:
+    delivered = pl.col("utility").is_in(DELIVERED)
+    rows = rows.with_columns(
+        start_date=pl.when(delivered).then(START.fill_null(END)).otherwise(START),
+        end_date=pl.when(delivered).then(END.fill_null(START)).otherwise(END),
+    )
+    rows = reject(rows, START.is_null(), "missing_date", "The start date is blank. Fill it in.")
+    rows = reject(rows, END.is_null(), "missing_date", "The end date is blank. Fill it in.")
+    period = pl.format("The period from {} to {}", START, END)
+    rows = reject(rows, END < START, "dates_reversed", period + " ends before it starts. Correct the dates.")
+    rows = reject(
+        rows,
+        (START < EARLIEST_DATE) | (END > date(this_year + 1, 12, 31)),
+        "implausible_date",
+        period + " is too far in the past or the future to be a bill's. Correct the year.",
+    )
+    return rows.with_columns(
+        billed_end_date=END, is_delivery=delivered & ((END - START).dt.total_days() <= 1)
+    )
+
+
+def _with_quantity(rows: pl.DataFrame) -> pl.DataFrame:
+    unit = pl.col("billed_unit")
+    rows = with_conversion(rows, "billed_unit").with_columns(
+        quantity=pl.col("billed_quantity") * pl.col("to_warehouse"),
+        unit=pl.col("utility").replace_strict(UTILITY_UNITS, default=None, return_dtype=pl.String),
+    )
+    blank = "The quantity is blank, which is not zero. Fill it in, or remove the row."
+    rows = reject(rows, pl.col("billed_quantity").is_null(), "missing_quantity", blank)
+    rows = reject(rows, unit.is_null(), "missing_unit", "The unit is blank. Fill it in.")
+    unconverted = pl.col("to_warehouse").is_null()
+    spellings = rows.select(unit.filter(unconverted).drop_nulls().unique()).to_series()
+    rows = reject(
+        rows,
+        unit.is_in([text for text in spellings if parse_unit(text) is None]),
+        "unknown_unit",
+        pl.format("The unit '{}' is not known. Use one such as {}.", unit, "unit"),
+    )
+    wrong = pl.format(
+        "'{}' does not measure {}. Correct the unit, or give it in {}.", unit, "utility", "unit"
+    )
+    rows = reject(rows, unconverted, "wrong_unit", wrong)
+    rows = reject(rows, ~pl.col("quantity").is_finite(), "bad_number", "The quantity is not a finite number.")
+    return rows.drop("to_warehouse")

@@ -1,0 +1,103 @@
+"""Recognise a file under bills/ by its content, and read it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from ghg_assets.feeds.bill_mapping import MappedTable, not_understood
+from ghg_assets.feeds.bill_rows import Feed, bill_rows
+from ghg_assets.feeds.bill_table import BILL_COLUMNS, read_own_columns
+from ghg_assets.feeds.files import refusal
+from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.headers import Header, closest_header
+from ghg_assets.feeds.portfolio_manager.entries import FORMAT, entry_header, read_entries
+from ghg_assets.feeds.portfolio_manager.layout import with_one_header_row
+from ghg_assets.feeds.portfolio_manager.registers import read_meters, read_properties
+from ghg_assets.feeds.sheets import read_sheets
+from ghg_assets.portfolio import InputFile
+from ghg_assets.settings.bills import BillMapping
+from ghg_assets.settings.reading import ReadingSettings
+
+Table = tuple[Sheet, Callable[[Sheet], Feed]]
+
+
+def read_bill_file(file: InputFile, mapping: BillMapping | None, reading: ReadingSettings) -> list[Feed]:
+    """One feed per sheet that holds bills, and at least one for the file."""
+    sheets = read_sheets(file, reading)
+    if not sheets:
+        return [_no_bills("empty", f"{file.name} is empty.")]
+    if mapping and mapping.sheet:
+        sheets = [_named_sheet(file, sheets, mapping.sheet)]
+    feeds = None if mapping else _portfolio_manager(sheets, reading)
+    return feeds or _tables(sheets, mapping and MappedTable(mapping), reading)
+
+
+def _no_bills(format_name: str, note: str) -> Feed:
+    return Feed(format_name, bill_rows(pl.DataFrame(schema={"source_row": pl.Int64})), 0, notes=[note])
+
+
+def _named_sheet(file: InputFile, sheets: list[Sheet], title: str) -> Sheet:
+    for sheet in sheets:
+        if sheet.title is None or sheet.title.strip().lower() == title.strip().lower():
+            return sheet
+    found = ", ".join(str(sheet.title) for sheet in sheets)
+    raise refusal(file, f"there is no sheet '{title}' (found: {found})", "Correct the mapping's sheet.")
+
+
+def _portfolio_manager(sheets: list[Sheet], reading: ReadingSettings) -> list[Feed]:
+    """Nothing if the file is not Portfolio Manager's. Its many sheets of other matters go unremarked."""
+    sheets = [with_one_header_row(sheet) for sheet in sheets]
+    entries = [(sheet, header) for sheet in sheets if (header := entry_header(sheet))]
+    others = [sheet for sheet in sheets if all(sheet is not entry for entry, _ in entries)]
+    properties = [rows for sheet in others if (rows := read_properties(sheet, reading)) is not None]
+    if not entries and not properties:
+        return []
+    meters = next((rows for sheet in others if (rows := read_meters(sheet, reading)) is not None), None)
+    tables: list[Table] = [
+        (sheet, partial(read_entries, header=header, meters=meters, reading=reading))
+        for sheet, header in entries
+    ]
+    tables += [
+        (sheet, partial(read_own_columns, header=header, reading=reading))
+        for sheet in others
+        if not (header := closest_header(sheet, BILL_COLUMNS)).missing
+    ]
+    feeds = [feed for feed in _read_each(tables) if feed.rows_read]
+    feeds = feeds or [_no_bills(FORMAT, f"{sheets[0].file} has no meter entries.")]
+    if properties:
+        feeds[0].properties = pl.concat(properties)
+    return feeds
+
+
+def _tables(sheets: list[Sheet], mapped: MappedTable | None, reading: ReadingSettings) -> list[Feed]:
+    found = [
+        (sheet, mapped.header(sheet) if mapped else closest_header(sheet, BILL_COLUMNS)) for sheet in sheets
+    ]
+    tables = [(sheet, header) for sheet, header in found if _looks_like_bills(header)]
+    tables = [(sheet, header) for sheet, header in tables if not sheet.hidden] or tables
+    for sheet, header in tables or [max(found, key=lambda pair: (len(pair[1].places), pair[0].cells.height))]:
+        if header.missing or not header.places:
+            named = replace(sheet, shares_file=len(sheets) > 1)
+            raise mapped.not_found(named, header) if mapped else not_understood(named, header)
+    read = mapped.read if mapped else read_own_columns
+    feeds = _read_each([(sheet, partial(read, header=header, reading=reading)) for sheet, header in tables])
+    titles = {sheet.title for sheet, _ in tables}
+    if others := ", ".join(f"'{sheet.title}'" for sheet in sheets if sheet.title not in titles):
+        feeds[0].notes.append(f"{sheets[0].file}: sheets left out, as hidden or not of bills: {others}.")
+    return feeds
+
+
+def _looks_like_bills(header: Header) -> bool:
+    """A sheet that lacks a column or two is a fault to report. A cover or a summary is not."""
+    dated = header.places.keys() & {"start_date", "end_date", "month"}
+    return bool(dated) and len(header.missing) <= 2 and len(header.places) > len(header.missing)
+
+
+def _read_each(tables: list[Table]) -> list[Feed]:
+    feeds = []
+    for sheet, read in tables:
+        named = replace(sheet, shares_file=len(tables) > 1)
+        feeds.append(replace(read(named), source_file=named.source_file))
+    return feeds

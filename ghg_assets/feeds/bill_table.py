@@ -1,0 +1,76 @@
+"""Bills in our own columns, and what every reader of a table of bills shares."""
+
+from collections.abc import Collection
+
+import polars as pl
+
+from ghg_assets.feeds.bill_rows import Feed, bill_rows
+from ghg_assets.feeds.body import read_body
+from ghg_assets.feeds.cells import Typed, parse
+from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.headers import Header
+from ghg_assets.settings.reading import ReadingSettings
+from ghg_assets.tables.bills import BILL_ID, COST, ESTIMATED, ISSUED_ON
+from ghg_assets.tables.model import Column
+from ghg_assets.tables.shared import ACCOUNT_ID, END_DATE, PROPERTY_ID, QUANTITY, START_DATE, UTILITY
+
+BILL_COLUMNS = (
+    ACCOUNT_ID,
+    START_DATE.but(description="The period's first day, or the day of a delivery."),
+    END_DATE.but(description="Its last day or its closing read date: see `end_dates`."),
+    QUANTITY,
+    Column("unit", "text", "Any usual unit, such as kWh, therms, ccf, m3, gal or tonnes."),
+    COST,
+    ESTIMATED,
+    BILL_ID,
+    ISSUED_ON,
+    PROPERTY_ID.but(description="With `utility`, saves listing the account.", nullable=True),
+    UTILITY.optional(),
+)
+# No result rests on these, so a bad cell is left blank and its bill is kept.
+DISPENSABLE = ("cost", "bill_id")
+REASONS = {
+    "utility": "unknown_utility",
+    **dict.fromkeys(("start_date", "end_date", "issued_on", "month", "delivery_date"), "bad_date"),
+    **dict.fromkeys(("quantity", "days"), "bad_number"),
+}
+
+
+def read_own_columns(sheet: Sheet, header: Header, reading: ReadingSettings) -> Feed:
+    body = read_body(sheet, header)
+    typed = parse(body, BILL_COLUMNS, reading)
+    notes = notes_on(typed)
+    if header.unused:
+        titles = ", ".join(header.unused.values())
+        notes.append(f"{sheet.source_file}: columns that are not known were left out: {titles}.")
+    return Feed("own columns", bill_rows(with_faults(typed)), body.rows.height, notes=notes)
+
+
+def with_faults(typed: Typed, dispensable: Collection[str] = DISPENSABLE) -> pl.DataFrame:
+    """The rows, with `reason` and `message` where a cell cannot be read. Blanks are judged later."""
+    column = pl.col("column")
+    faults = typed.faults.filter(
+        pl.col("fault") != "blank", ~column.is_in(list(dispensable)).fill_null(False)
+    )
+    reasons = faults.unique("source_row", keep="first", maintain_order=True).select(
+        "source_row",
+        reason=pl.when(column.is_null())
+        .then("fault")
+        .otherwise(column.replace_strict(REASONS, default="bad_value")),
+        message=pl.format("{}. {}", "cause", "mend"),
+    )
+    if reasons.is_empty():
+        return typed.rows.with_columns(reason=pl.lit(None, pl.String), message=pl.lit(None, pl.String))
+    return typed.rows.join(reasons, on="source_row", how="left", maintain_order="left")
+
+
+def notes_on(typed: Typed) -> list[str]:
+    blanked = typed.faults.filter(pl.col("column").is_in(DISPENSABLE))
+    notes = list(typed.notes)
+    if blanked.height:
+        first = blanked.row(0, named=True)
+        notes.append(
+            f"{first['source_file']}, row {first['source_row']}: {first['cause']}. "
+            f"The bill is kept without it ({blanked.height:,} such cell(s))."
+        )
+    return notes

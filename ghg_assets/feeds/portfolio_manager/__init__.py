@@ -1,0 +1,1 @@
+"""ENERGY STAR Portfolio Manager: its exports and its upload template."""

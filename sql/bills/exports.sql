@@ -1,0 +1,16 @@
+-- One row per account and year in which negative electricity bills start.
+select
+    account_id,
+    'export' as finding,
+    min(start_date) as start_date,
+    max(end_date) as end_date,
+    -sum(quantity) as quantity_at_stake,
+    format(
+        '{} bill(s) are negative, {:,.1f} kWh in all. They are kept as export, which earns no credit.',
+        count(*), sum(quantity)
+    ) as message,
+    first(source_file order by bills.start_date) as source_file,
+    first(source_row order by bills.start_date) as source_row
+from bills
+where quantity < 0
+group by account_id, year(bills.start_date)

@@ -1,0 +1,15 @@
+-- One row per input row that was refused without stopping the run.
+select
+    source_file,
+    source_row,
+    row_count,
+    reason,
+    message,
+    is_fault,
+    account_id,
+    start_date,
+    end_date,
+    billed_quantity,
+    billed_unit
+from rejected_bills
+order by source_file, source_row

@@ -1,0 +1,92 @@
+-- One row per metered bill that any audit may doubt, with what its account and season lead one to expect.
+with metered as (
+    select
+        rowid as bill_number,
+        account_id,
+        start_date,
+        end_date,
+        estimated,
+        end_date - start_date as days,
+        quantity / days as daily,
+        month(start_date + (days // 2)::integer) as season
+    from bills
+    where not is_delivery
+),
+
+seasons as (
+    select
+        account_id,
+        season,
+        count(*) as season_count,
+        median(daily) as median_daily,
+        sum(daily::decimal(38, 6))::double as total_daily
+    from metered
+    where daily between 0 and 1e20
+    group by account_id, season
+),
+
+in_sequence as (
+    select
+        *,
+        row_number() over history as bill_position,
+        lag(end_date) over history as previous_end,
+        lag(daily) over history as previous_daily,
+        lead(daily) over history as next_daily
+    from metered
+    window history as (partition by account_id order by start_date, daily)
+),
+
+compared as (
+    select
+        bill.*,
+        norms.usual_days,
+        norms.usual_daily,
+        norms.bill_count >= $usual_bills as has_norms,
+        $material_share * norms.high_daily as material_daily,
+        case when seasons.season_count >= $season_bills then seasons.median_daily end as season_daily,
+        case when seasons.season_count = 2 then seasons.total_daily - bill.daily end as other_year_daily,
+        coalesce(season_daily, greatest(bill.previous_daily, bill.next_daily, other_year_daily)) as most_daily,
+        coalesce(season_daily, least(bill.previous_daily, bill.next_daily, other_year_daily)) as least_daily
+    from in_sequence as bill
+    inner join norms on bill.account_id = norms.account_id
+    left join seasons on bill.account_id = seasons.account_id and bill.season = seasons.season
+),
+
+flagged as (
+    select
+        *,
+        has_norms and daily > $spike_ratio * most_daily and daily - most_daily > material_daily as is_high,
+        has_norms and daily > 0 and daily * $spike_ratio < least_daily
+        and least_daily - daily > material_daily as is_low,
+        days > $longest_bill_days or has_norms and (
+            days > $long_period_ratio * usual_days
+            or days < $short_period_ratio * usual_days and previous_end is not null and next_daily is not null
+        ) as is_odd_period
+    from compared
+)
+
+select
+    flagged.account_id,
+    flagged.start_date,
+    flagged.end_date,
+    flagged.days,
+    flagged.daily,
+    flagged.estimated,
+    flagged.bill_position,
+    flagged.previous_end,
+    flagged.usual_days,
+    flagged.usual_daily,
+    flagged.season_daily,
+    flagged.is_odd_period,
+    flagged.is_high,
+    case when flagged.is_high then flagged.most_daily when flagged.is_low then flagged.least_daily end
+        as expected_daily,
+    bills.quantity,
+    bills.unit,
+    bills.source_file,
+    bills.source_row
+from flagged
+inner join bills on flagged.bill_number = bills.rowid
+where
+    flagged.is_high or flagged.is_low or flagged.is_odd_period or flagged.estimated or flagged.daily = 0
+    or flagged.start_date > flagged.previous_end
