@@ -64,13 +64,26 @@ def refine_flows(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
     return rows
 
 
+def quarterly_valuers(ctx: Context, months: pl.DataFrame) -> pl.DataFrame:
+    """The funds that say they value quarterly, or that give NAVs at quarter ends only."""
+    # The first NAV may be the launch's, in any month.
+    is_later_nav = pl.col("nav").is_not_null() & (pl.col("month") > pl.col("month").min())
+    return (
+        months.group_by("fund_id")
+        .agg(looks_quarterly=is_later_nav.any() & IS_QUARTER_END.filter(is_later_nav).all())
+        .join(ctx.read(FUNDS, "fund_id", "valuation"), on="fund_id")
+        .filter((pl.col("valuation") == "quarterly").fill_null(pl.col("looks_quarterly")))
+        .select("fund_id")
+    )
+
+
 def _refuse_unknown_funds(ctx: Context, rows: pl.DataFrame) -> None:
     refuse_unknown(rows, "fund_id", ctx.read(FUNDS, "fund_id").to_series(), "funds.csv")
 
 
 def _missing_navs(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
     """One row per gap, placed at its own blank row or else at the row after it."""
-    due = _months_due(rows, ctx.read(FUNDS, "fund_id", "valuation"))
+    due = _months_due(rows, quarterly_valuers(ctx, rows))
     due = due.join(rows, on=["fund_id", "month"], how="left").sort("fund_id", "month")
     gaps = due.with_columns(
         pl.col("source_file", "source_row").backward_fill().over("fund_id"),
@@ -88,18 +101,12 @@ def _missing_navs(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _months_due(rows: pl.DataFrame, funds: pl.DataFrame) -> pl.DataFrame:
+def _months_due(rows: pl.DataFrame, quarterly: pl.DataFrame) -> pl.DataFrame:
     """Each month from a fund's first row to its last, and whether it must have a NAV."""
-    # The first NAV may be the launch's, in any month.
-    later_valuations = pl.col("nav").is_not_null() & (pl.col("month") > pl.col("month").min())
-    spans = rows.group_by("fund_id").agg(
-        first=pl.col("month").min(),
-        last=pl.col("month").max(),
-        looks_quarterly=later_valuations.any() & IS_QUARTER_END.filter(later_valuations).all(),
-    )
-    is_quarterly = (pl.col("valuation") == "quarterly").fill_null(pl.col("looks_quarterly"))
+    is_quarterly = pl.col("fund_id").is_in(quarterly["fund_id"].implode())
     return (
-        spans.join(funds, on="fund_id")
+        rows.group_by("fund_id")
+        .agg(first=pl.col("month").min(), last=pl.col("month").max())
         .with_columns(month=pl.date_ranges("first", "last", "1mo"))
         .explode("month")
         .select("fund_id", "month", is_due=~is_quarterly | IS_QUARTER_END)

@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.fund_index.facts import read_funds
-from ghg_assets.fund_index.review import review_all, snapshots
+from ghg_assets.fund_index.review import review_funds, snapshots
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built
 from ghg_assets.tables.fund_index import (
@@ -23,7 +22,7 @@ TOLERANCE = 1e-10
 
 def build_releases(ctx: Context) -> Built:
     eligibility = ctx.read(FUND_ELIGIBILITY)
-    if not _same(eligibility, snapshots(review_all(read_funds(ctx))), FUND_ELIGIBILITY.key):
+    if not _same(eligibility, snapshots(review_funds(ctx)), FUND_ELIGIBILITY.key):
         ctx.note(
             "No fund release was made: some quarters of fund_eligibility are out of date. Backfill them."
         )

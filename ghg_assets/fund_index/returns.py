@@ -3,6 +3,7 @@
 import polars as pl
 
 from ghg_assets.feeds.rules import refuse
+from ghg_assets.fund_index.inputs import quarterly_valuers
 from ghg_assets.fund_index.rules import parameters
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built
@@ -12,6 +13,7 @@ from ghg_assets.tables.fund_index import (
     FUND_PERIOD_RETURNS,
     FUND_RETURNS,
 )
+from ghg_assets.tables.funds import FUND_MONTHS
 
 # Below this a sum is zero, whatever the floating point says.
 HALF_CENT = 0.005
@@ -21,7 +23,11 @@ PERIODS = pl.DataFrame(
 
 
 def build_returns(ctx: Context) -> Built:
-    rows = ctx.sql("fund_index/fund_returns", capital_employed_from=parameters().capital_employed_from)
+    rows = ctx.sql(
+        "fund_index/fund_returns",
+        quarterly_valuers=quarterly_valuers(ctx, ctx.read(FUND_MONTHS)),
+        capital_employed_from=parameters().capital_employed_from,
+    )
     refuse(
         rows,
         pl.col("capital_employed") < HALF_CENT,

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ghg_assets.fund_index.facts import Fund
+from ghg_assets.fund_index.facts import Fund, read_funds
 from ghg_assets.fund_index.measures import measure
-from ghg_assets.fund_index.quarters import quarter_name
+from ghg_assets.fund_index.quarters import quarter_name, quarter_number
 from ghg_assets.fund_index.rules import Finding, parameters
+from ghg_assets.pipeline.context import Context
 from ghg_assets.tables.funds import FUND_ELIGIBILITY, FUND_ELIGIBILITY_DETAIL
 
 MEMBER_STATUSES = ("included", "observation")
@@ -44,10 +45,15 @@ class Review:
         return finding.breach
 
 
-def review_all(funds: list[Fund]) -> list[Review]:
-    """Each fund, up to the last quarter that any fund has reported."""
+def review_funds(ctx: Context) -> list[Review]:
+    """Each fund's quarters, up to the one in the settings or else the last that any fund has reported."""
+    funds = read_funds(ctx)
     reported = [max(fund.quarters) for fund in funds if fund.quarters]
-    return [review for fund in funds for review in _review_fund(fund, max(reported))] if reported else []
+    if not reported:
+        return []
+    chosen = ctx.settings.funds.last_quarter
+    last_quarter = quarter_number(chosen) if chosen else max(reported)
+    return [review for fund in funds for review in _review_fund(fund, last_quarter)]
 
 
 def _review_fund(fund: Fund, last_quarter: int) -> Iterator[Review]:

@@ -4,10 +4,10 @@ from ghg_assets.feeds.register import register_step
 from ghg_assets.fund_index import inputs
 from ghg_assets.fund_index.carbon import build_carbon
 from ghg_assets.fund_index.early_warning import early_warnings
-from ghg_assets.fund_index.facts import FACT_TABLES, read_funds
+from ghg_assets.fund_index.facts import FACT_TABLES
 from ghg_assets.fund_index.releases import build_releases
 from ghg_assets.fund_index.returns import build_index, build_returns
-from ghg_assets.fund_index.review import details, review_all, snapshots
+from ghg_assets.fund_index.review import details, review_funds, snapshots
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step, sql_check
 from ghg_assets.tables.fund_index import (
@@ -63,18 +63,16 @@ NOTHING_REVEALED = sql_check(
 
 
 def _build_eligibility(ctx: Context) -> Built:
-    funds = read_funds(ctx)
-    reviews = review_all(funds)
-    reviewed = {review.fund.fund_id for review in reviews}
-    if waiting := [fund.fund_id for fund in funds if fund.fund_id not in reviewed]:
-        ctx.note(f"Not reviewed, with no quarter in fund_quarters.csv since applying: {', '.join(waiting)}.")
+    reviews = review_funds(ctx)
+    if waiting := set(ctx.read(FUNDS)["fund_id"]) - {review.fund.fund_id for review in reviews}:
+        ctx.note(f"Funds with no quarter to review in fund_quarters.csv: {', '.join(sorted(waiting))}.")
     yield FUND_ELIGIBILITY, snapshots(reviews)
     yield FUND_ELIGIBILITY_DETAIL, details(reviews)
 
 
 def _build_membership(ctx: Context) -> Built:
     yield FUND_COMPOSITION, ctx.sql("fund_index/fund_composition")
-    yield FUND_WARNINGS, early_warnings(review_all(read_funds(ctx)))
+    yield FUND_WARNINGS, early_warnings(review_funds(ctx))
 
 
 STEPS: tuple[Step, ...] = (

@@ -113,7 +113,7 @@ FUND_FLOWS = Table(
 
 FUND_ELIGIBILITY = Table(
     "fund_eligibility",
-    "One row per fund and quarter, from its application to the last quarter that any fund reported.",
+    "One row per fund and quarter, from its application to the last quarter reviewed.",
     (FUND_ID, QUARTER, IN_INDEX, STATUS, REASONS),
     key=("fund_id", "quarter"),
     partitioning=Partitioning.QUARTER,

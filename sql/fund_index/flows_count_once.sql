@@ -13,7 +13,7 @@ judged as (
         flows.*,
         case
             when flows.date <= first_navs.valued_on then null
-            when fund_returns.month is null then 'is in no return, as its month lacks an opening or closing NAV.'
+            when fund_returns.month is null then 'is in no return, for want of an opening or closing NAV.'
             when row_number() over same_payment > 1 then 'repeats an earlier row. Both were counted.'
         end as fault
     from fund_flows as flows

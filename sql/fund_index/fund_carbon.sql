@@ -34,5 +34,8 @@ select
 from footprints
 inner join year_ends on footprints.fund_id = year_ends.fund_id and footprints.year = year_ends.year
 left join fund_period_returns as yearly
-    on footprints.fund_id = yearly.fund_id and yearly.quarter = footprints.year || 'Q4' and yearly.period = 'year'
+    on
+        footprints.fund_id = yearly.fund_id
+        and yearly.quarter = footprints.year || 'Q4'
+        and yearly.period = 'year'
 order by footprints.year, footprints.fund_id

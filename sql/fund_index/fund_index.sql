@@ -1,18 +1,12 @@
 -- One row per month, from the funds' first return to the end of the last quarter reviewed.
-with reviewed as (
-    select max(quarter) as last_quarter
-    from fund_eligibility
-),
-
-months as (
-    select
-        unnest(generate_series(min(fund_returns.month), max(fund_returns.month), interval 1 month))::date
-            as month
+with months as (
+    select unnest(generate_series(min(month), max(month), interval 1 month))::date as month
     from fund_returns
-    cross join reviewed
     where
-        fund_returns.month >= $gross_base_month
-        and year(fund_returns.month) || 'Q' || quarter(fund_returns.month) <= reviewed.last_quarter
+        month >= $gross_base_month
+        and year(month) || 'Q' || quarter(month) <= (
+            select max(fund_eligibility.quarter) from fund_eligibility
+        )
 ),
 
 -- NAV is in decimals, so that a share of exactly the maximum passes.

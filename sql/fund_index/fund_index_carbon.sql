@@ -20,7 +20,8 @@ members as (
         if(fund_carbon.fund_id is null, null, fund_returns.nav_cad::decimal(24, 2)) as covered_nav
     from year_ends
     inner join fund_eligibility as member on year_ends.quarter = member.quarter and member.in_index
-    left join fund_quarters on member.fund_id = fund_quarters.fund_id and member.quarter = fund_quarters.quarter
+    left join fund_quarters
+        on member.fund_id = fund_quarters.fund_id and member.quarter = fund_quarters.quarter
     left join fund_carbon on member.fund_id = fund_carbon.fund_id and member.quarter = fund_carbon.quarter
     left join fund_returns on member.fund_id = fund_returns.fund_id and year_ends.month = fund_returns.month
 ),
@@ -29,7 +30,7 @@ totals as (
     select
         year_ends.year,
         year_ends.quarter,
-        year_ends.month,
+        fund_index.withheld_reason as index_withheld_reason,
         count(members.fund_id) as funds,
         count(members.covered_gav) as covered_funds,
         sum(members.gav order by members.fund_id) as gav,
@@ -41,20 +42,20 @@ totals as (
         sum(members.covered_nav) as nav
     from year_ends
     left join members on year_ends.year = members.year
-    group by year_ends.year, year_ends.quarter, year_ends.month
+    left join fund_index on year_ends.month = fund_index.month
+    group by year_ends.year, year_ends.quarter, fund_index.withheld_reason
 ),
 
 judged as (
     select
-        totals.*,
+        *,
         case
-            when fund_index.withheld_reason is not null then fund_index.withheld_reason
-            when totals.valued_funds < $minimum_funds then $too_few || ' have an inventory and a NAV'
-            when totals.largest_nav > totals.nav * $maximum_nav_share::decimal(5, 4)
+            when index_withheld_reason is not null then index_withheld_reason
+            when valued_funds < $minimum_funds then $too_few || ' have an inventory and a NAV'
+            when largest_nav > nav * $maximum_nav_share::decimal(5, 4)
                 then $dominated || ' among those with an inventory'
         end as withheld_reason
     from totals
-    left join fund_index on totals.month = fund_index.month
 )
 
 select

@@ -5,8 +5,8 @@ with valuations as (
         fund_id,
         month as closing_month,
         nav as closing_nav,
-        fees,
-        weighted_average_equity,
+        fees as closing_fees,
+        weighted_average_equity as closing_equity,
         source_file,
         source_row,
         lag(month) over (partition by fund_id order by month) as opening_month,
@@ -15,7 +15,7 @@ with valuations as (
     where nav is not null
 ),
 
--- A longer stretch crosses a quarter that the fund skipped, which has no returns.
+-- Any other stretch lies in a quarter that the fund skipped, which has no returns.
 stretches as (
     select
         *,
@@ -24,7 +24,8 @@ stretches as (
     where
         date_diff('month', opening_month, closing_month) = 1
         or (
-            month(closing_month) % 3 = 0
+            fund_id in (select quarterly_valuers.fund_id from quarterly_valuers)
+            and month(closing_month) % 3 = 0
             and date_trunc('quarter', opening_month + interval 1 month) = date_trunc('quarter', closing_month)
         )
 ),
@@ -66,12 +67,12 @@ monthly_flows as (
 -- A month with no row shares the fees, and takes the equity, of the valuation that closes its stretch.
 given as (
     select
-        stretch_months.* exclude (fees, weighted_average_equity),
+        stretch_months.*,
         coalesce(monthly_flows.net_flow, 0) as net_flow,
         coalesce(monthly_flows.weighted_flow, 0) as weighted_flow,
         fund_months.month is null or stretch_months.place = stretch_months.months as shares_fees,
-        coalesce(if(fund_months.month is null, stretch_months.fees, fund_months.fees), 0) as fees,
-        coalesce(fund_months.weighted_average_equity, stretch_months.weighted_average_equity) as equity
+        coalesce(if(fund_months.month is null, stretch_months.closing_fees, fund_months.fees), 0) as fees,
+        coalesce(fund_months.weighted_average_equity, stretch_months.closing_equity) as equity
     from stretch_months
     left join monthly_flows
         on stretch_months.fund_id = monthly_flows.fund_id and stretch_months.month = monthly_flows.month

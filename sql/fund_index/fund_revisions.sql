@@ -26,7 +26,10 @@ constituent_changes as (
         later.fund_id is null as is_removed
     from fund_constituent_releases as later
     full join fund_constituent_releases as earlier
-        on later.release = earlier.release + 1 and later.month = earlier.month and later.fund_id = earlier.fund_id
+        on
+            later.release = earlier.release + 1
+            and later.month = earlier.month
+            and later.fund_id = earlier.fund_id
     where later.fingerprint is distinct from earlier.fingerprint
 ),
 
@@ -60,13 +63,13 @@ index_states as (
 
 index_ends as (
     select
-        release + 1 as release,
+        release + 1 as next_release,
         max(month) as last_month
     from fund_index_releases
-    group by fund_index_releases.release
+    group by release
 ),
 
-index_changes as (
+index_pairs as (
     select
         coalesce(later.release, earlier.release + 1) as release,
         coalesce(later.month, earlier.month) as month,
@@ -75,14 +78,20 @@ index_changes as (
         earlier.net_return as previous_net_return,
         earlier.gross_return as previous_gross_return,
         later.net_return,
-        later.gross_return
+        later.gross_return,
+        later.funds != earlier.funds as funds_changed
     from index_states as later
     full join index_states as earlier on later.release = earlier.release + 1 and later.month = earlier.month
+),
+
+index_changes as (
+    select *
+    from index_pairs
     where
-        later.status is distinct from earlier.status
-        or later.funds != earlier.funds
-        or abs(later.net_return - earlier.net_return) > $tolerance
-        or abs(later.gross_return - earlier.gross_return) > $tolerance
+        status is distinct from previous_status
+        or funds_changed
+        or abs(net_return - previous_net_return) > $tolerance
+        or abs(gross_return - previous_gross_return) > $tolerance
 ),
 
 -- A month that is withheld today shows no return here, even one that an earlier release published.
@@ -101,7 +110,8 @@ index_revisions as (
         if(fund_index.withheld_reason is null, changes.gross_return, null) as gross_return
     from index_changes as changes
     inner join previous on changes.release = previous.release
-    inner join index_ends on changes.release = index_ends.release and changes.month <= index_ends.last_month
+    inner join index_ends
+        on changes.release = index_ends.next_release and changes.month <= index_ends.last_month
     left join causes on changes.release = causes.release and changes.month = causes.month
     left join fund_index on changes.month = fund_index.month
 ),

@@ -27,9 +27,9 @@ judged as (
         case
             when navs.fund_id is null then 'has no NAV in fund_months.csv'
             when date_trunc('quarter', navs.first_month) > funds.history_from
-                then 'has no NAV before ' || strftime(navs.first_month, '%Y-%m') || ', though history_from is earlier'
+                then 'has no NAV before ' || strftime(navs.first_month, '%Y-%m') || ', despite history_from'
             when navs.last_month < reports.last_month
-                then 'has no NAV after ' || strftime(navs.last_month, '%Y-%m') || ', though nav_reported says so'
+                then 'has no NAV after ' || strftime(navs.last_month, '%Y-%m') || ', despite nav_reported'
         end as fault
     from funds
     left join navs on funds.fund_id = navs.fund_id

@@ -1,0 +1,68 @@
+"""Small fund portfolios, written as the files that a user would give."""
+
+import csv
+import io
+
+# Non-cash GAV and direct value are both 1,000 million, so 10 million is one percentage point.
+PASSING = {
+    "structure": "open",
+    "gav": 1050e6,
+    "cash": 50e6,
+    "canada_direct_value": 950e6,
+    "direct_value": 1000e6,
+    "development_value": 100e6,
+    "debt": 300e6,
+    "property_data_provided": "true",
+    "nav_reported": "true",
+}
+TOO_MUCH_DEVELOPMENT = {"development_value": 250e6}
+
+
+def fund(fund_id="A", **changes):
+    return {"fund_id": fund_id, "launched_on": "2000-01-01", "history_from": "2000-01-01", **changes}
+
+
+def quarters(first, changes, fund_id="A"):
+    """A quarter for each change to the passing facts. None sends no row."""
+    start = int(first[:4]) * 4 + int(first[5]) - 1
+    return [
+        {"fund_id": fund_id, "quarter": f"{number // 4}Q{number % 4 + 1}", **PASSING, **change}
+        for number, change in enumerate(changes, start)
+        if change is not None
+    ]
+
+
+def months(first, navs, fund_id="A", **columns):
+    """A month for each NAV. None sends no row."""
+    start = int(first[:4]) * 12 + int(first[5:]) - 1
+    return [
+        {"fund_id": fund_id, "month": f"{number // 12}-{number % 12 + 1:02}", "nav": nav, **columns}
+        for number, nav in enumerate(navs, start)
+        if nav is not None
+    ]
+
+
+def flow(date, amount, fund_id="A"):
+    kind = "contribution" if amount > 0 else "redemption"
+    return {"fund_id": fund_id, "date": date, "kind": kind, "amount": abs(amount)}
+
+
+def files(**tables):
+    return {f"{name}.csv": _text(rows) for name, rows in {"funds": [fund()], **tables}.items() if rows}
+
+
+def index_files(navs, first_month="2021-12", last_quarter="2022Q1", **columns):
+    """Funds that pass in one quarter, and so count with all of their NAVs: {fund_id: NAVs}."""
+    return files(
+        funds=[fund(name) for name in navs],
+        fund_quarters=[row for name in navs for row in quarters(last_quarter, [{}], name)],
+        fund_months=[row for name in navs for row in months(first_month, navs[name], name, **columns)],
+    )
+
+
+def _text(rows):
+    stream = io.StringIO()
+    writer = csv.DictWriter(stream, list({name: None for row in rows for name in row}), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return stream.getvalue()
