@@ -1,5 +1,6 @@
 """Give each feed row its account and its quantity in the warehouse's unit, or a reason why not."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
@@ -15,20 +16,35 @@ EARLIEST_DATE = date(1971, 1, 1)
 START, END = pl.col("start_date"), pl.col("end_date")
 
 
-def admit(rows: pl.DataFrame, accounts: pl.DataFrame, this_year: int) -> pl.DataFrame:
+@dataclass(frozen=True)
+class Known:
+    """What a row is held against: each account's property and utility, every property's id, and the year."""
+
+    accounts: pl.DataFrame
+    properties: pl.Series
+    this_year: int
+
+
+def admit(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
     """Add `meter`, a number per account and flow, and set `reason` on the rows that cannot be used."""
     rows = rows.rename({"quantity": "billed_quantity", "unit": "billed_unit"})
-    return _with_quantity(_with_period(_with_account(rows, accounts), this_year))
+    return _with_quantity(_with_period(_with_account(rows, known), known.this_year))
 
 
-def _with_account(rows: pl.DataFrame, accounts: pl.DataFrame) -> pl.DataFrame:
-    listed = accounts.select("account_id", listed_property_id="property_id", listed_utility="utility")
+def _with_account(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
+    listed = known.accounts.select("account_id", listed_property_id="property_id", listed_utility="utility")
     meters = rows.select("account_id", "flow").unique().sort(pl.all()).with_row_index("meter")
     meters = meters.join(listed, on="account_id", how="left")
     rows = rows.join(meters, on=["account_id", "flow"], how="left", nulls_equal=True)
     bought = pl.col("flow").is_null()
     rows = reject(
         rows, pl.col("account_id").is_null(), "missing_account", "The account is blank. Fill it in."
+    )
+    rows = reject(
+        rows,
+        ~pl.col("property_id").is_in(known.properties.implode()),
+        "unknown_property",
+        pl.format("Property '{}' is not in properties.csv. Correct it, or add it there.", "property_id"),
     )
     rows = reject(
         rows,
@@ -41,15 +57,15 @@ def _with_account(rows: pl.DataFrame, accounts: pl.DataFrame) -> pl.DataFrame:
         ),
     )
     for name in ("property_id", "utility"):
-        known = pl.col(f"listed_{name}")
+        registered = pl.col(f"listed_{name}")
         message = pl.format(
             f"The row has {name} '{{}}', but account '{{}}' has '{{}}'. Correct one of them.",
             name,
             "account_id",
-            known,
+            registered,
         )
-        rows = reject(rows, bought & (pl.col(name) != known), "account_mismatch", message)
-        rows = rows.with_columns(pl.when(bought).then(known).otherwise(name).alias(name))
+        rows = reject(rows, bought & (pl.col(name) != registered), "account_mismatch", message)
+        rows = rows.with_columns(pl.when(bought).then(registered).otherwise(name).alias(name))
     return rows.drop("listed_property_id", "listed_utility")
 
 

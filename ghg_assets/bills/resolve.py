@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ghg_assets.bills import end_dates
-from ghg_assets.bills.admission import admit
+from ghg_assets.bills.admission import Known, admit
 from ghg_assets.bills.cache import Parsed, scan
 from ghg_assets.bills.history import settle
 from ghg_assets.feeds.bill_rows import NOT_FAULTS
@@ -20,13 +20,13 @@ REFUSED = pl.col("reason").is_not_null()
 Pieces = Iterator[tuple[Table, pl.DataFrame]]
 
 
-def resolve(parsed: list[Parsed], accounts: pl.DataFrame, settings: Settings, this_year: int) -> Pieces:
+def resolve(parsed: list[Parsed], known: Known, settings: Settings) -> Pieces:
     """Accounts whose own bills do not settle their end dates wait until every file's habit is known."""
     waiting, leanings = [], []
     for rows in _pieces(parsed):
         if settings.end_dates != "auto":
             rows = rows.with_columns(end_dates.INCLUDED.fill_null(settings.end_dates == "inclusive"))
-        rows, refused = _split(admit(rows, accounts, this_year), REFUSED)
+        rows, refused = _split(admit(rows, known), REFUSED)
         yield _rejected(refused)
         bills = end_dates.decide_by_account(_in_order(end_dates.lay_end_to_end(rows)))
         leanings.append(end_dates.file_leanings(bills))

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from ghg_assets.bills import accounting
+from ghg_assets.bills import accounting, findings
+from ghg_assets.bills.admission import Known
 from ghg_assets.bills.cache import NAMED, Parsed, parse_all, scan
 from ghg_assets.bills.resolve import resolve
 from ghg_assets.feeds.bill_table import BILL_COLUMNS
@@ -18,7 +19,8 @@ from ghg_assets.tables.bills import (
     REJECTED_ROWS,
     SUPERSEDED_BILLS,
 )
-from ghg_assets.tables.registers import ACCOUNTS
+from ghg_assets.tables.instruments import REJECTED_OFFSETS
+from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
 
 SOURCE = Source(
     "bills/",
@@ -58,8 +60,9 @@ def _note_reading(ctx: Context, parsed: list[Parsed]) -> None:
 
 def _build_bills(ctx: Context) -> Built:
     if parsed := _parsed(ctx):
-        accounts = ctx.read(ACCOUNTS, *NAMED)
-        yield from resolve(parsed, accounts, ctx.settings, ctx.portfolio.today.year)
+        properties = ctx.read(PROPERTIES, "property_id").to_series()
+        known = Known(ctx.read(ACCOUNTS, *NAMED), properties, ctx.portfolio.today.year)
+        yield from resolve(parsed, known, ctx.settings)
         # Counted from the rows as stored, so that the balance with the rows read proves something.
         tables = pl.DataFrame([table for one in parsed for table in one.summary.tables])
         yield BILL_FILES, ctx.sql("bills/bill_files", tables_read=tables)
@@ -88,11 +91,12 @@ STEPS = (
         "bills",
         (BILLS, REJECTED_BILLS, SUPERSEDED_BILLS, ONSITE_GENERATION, BILL_FILES),
         _build_bills,
-        reads=(ACCOUNTS,),
+        reads=(ACCOUNTS, PROPERTIES),
         sources=(SOURCE,),
         checks=GATES,
         # A bill that ends after next year is refused.
         outside=lambda ctx: str(ctx.portfolio.today.year),
     ),
-    sql_step(REJECTED_ROWS, "bills", (REJECTED_BILLS,)),
+    sql_step(REJECTED_ROWS, "bills", (REJECTED_BILLS, REJECTED_OFFSETS)),
+    findings.STEP,
 )

@@ -12,4 +12,15 @@ select
     billed_quantity,
     billed_unit
 from rejected_bills
+
+union all by name
+
+select
+    source_file,
+    source_row,
+    1 as row_count,
+    reason,
+    message,
+    true as is_fault
+from rejected_offsets
 order by source_file, source_row

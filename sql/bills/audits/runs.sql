@@ -31,6 +31,7 @@ runs as (
         min(start_date) as start_date,
         max(end_date) as end_date,
         count(*) as bill_count,
+        $material_share * sum(days) * max(usual_daily) as material_quantity,
         sum(doubtful_quantity order by bill_position) as quantity_at_stake,
         arg_min(source_file, bill_position) as source_file,
         arg_min(source_row, bill_position) as source_row
@@ -54,4 +55,4 @@ from runs
 where
     bill_count >= $run_bills
     and end_date - start_date >= $run_days
-    and (finding = 'estimate_run' or quantity_at_stake > 0 or end_date - start_date >= 365)
+    and (finding = 'estimate_run' or quantity_at_stake > material_quantity or end_date - start_date >= 365)

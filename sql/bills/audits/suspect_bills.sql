@@ -1,11 +1,11 @@
 -- One row per metered bill that any audit may doubt, with what its account and season lead one to expect.
 with metered as (
     select
-        rowid as bill_number,
         account_id,
         start_date,
         end_date,
         estimated,
+        quantity,
         end_date - start_date as days,
         quantity / days as daily,
         month(start_date + (days // 2)::integer) as season
@@ -86,7 +86,12 @@ select
     bills.source_file,
     bills.source_row
 from flagged
-inner join bills on flagged.bill_number = bills.rowid
+inner join bills
+    on
+        flagged.account_id = bills.account_id
+        and flagged.start_date = bills.start_date
+        and flagged.quantity = bills.quantity
+        and not bills.is_delivery
 where
     flagged.is_high or flagged.is_low or flagged.is_odd_period or flagged.estimated or flagged.daily = 0
     or flagged.start_date > flagged.previous_end
