@@ -9,4 +9,4 @@ class WeatherSettings(Section):
     max_distance_km: float = Field(default=250, gt=0)
     """A station farther than this is used only where properties.csv names it."""
     significance: float = Field(default=0.01, gt=0, lt=1)
-    """A heating or cooling slope is kept when its p-value is below this."""
+    """An account is flat unless its response to the weather has a p-value below this."""

@@ -1,0 +1,77 @@
+"""`ghg-assets backtest`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ghg_assets.commands._options import YEAR, folder_argument, out_option
+from ghg_assets.errors import UserError
+
+TRIALS_FILE = "backtest.parquet"
+HEADINGS = ("", "trials", "mean error", "median error", "error in total", "copy: mean", "copy: median")
+
+
+@click.command("backtest")
+@folder_argument
+@click.option(
+    "--year", type=YEAR, metavar="Y", help="The year to hide bills of.  [default: the reporting year]"
+)
+@click.option(
+    "--months", type=click.IntRange(1, 12), default=2, show_default=True, help="Months hidden at a time."
+)
+@out_option
+def command(folder: Path, year: int | None, months: int, out: Path | None) -> None:
+    """Measure the estimates' error, by hiding known bills."""
+    from ghg_assets.estimates.backtest import backtest, errors
+    from ghg_assets.estimates.backtest_inputs import bills_and_weather
+    from ghg_assets.portfolio import results_folder
+    from ghg_assets.shipped import sql_text
+    from ghg_assets.weather.degree_hours import Climate
+
+    with bills_and_weather(folder) as engine:
+        year = year or engine.store.query("select reporting_year from calendar").item()
+        bills = engine.store.query(sql_text("estimates/backtest"))
+        climate = Climate.of(engine.store.query("from degree_hours"))
+    trials = backtest(bills, climate, year, months, engine.portfolio.settings.weather.significance)
+    if trials.is_empty():
+        raise UserError(
+            f"No bill of {year} can be hidden: a backtest needs an account with a metered bill in that year, "
+            "and other bills to estimate it from. Add bills to bills/, or choose another --year."
+        )
+    accounts = trials["account_id"].n_unique()
+    click.echo(
+        f"Hid the {year} bills of {accounts:,} account(s), {months} month(s) at a time, and estimated them.\n"
+    )
+    click.echo(_report(errors(trials).to_dicts()))
+    path = results_folder(folder, out) / TRIALS_FILE
+    path.parent.mkdir(parents=True, exist_ok=True)
+    trials.write_parquet(path)
+    click.echo(f"Every trial is in {path}")
+
+
+def _report(groups: list[dict[str, Any]]) -> str:
+    rows = [HEADINGS, *map(_cells, groups)]
+    lines = [
+        f"{name:<18}"
+        + "".join(f"{cell:>{len(head) + 3}}" for cell, head in zip(cells, HEADINGS[1:], strict=True))
+        for name, *cells in rows
+    ]
+    lines += ["", "Errors are shares of the hidden use. 'Copy' takes the same days of the year before."]
+    ours, copied = groups[0]["compared_mean_error"], groups[0]["copy_mean_error"]
+    if copied:
+        verdict = f"{abs(ours / copied - 1):.0%} {'higher' if ours > copied else 'lower'}"
+        lines.append(
+            f"On the {groups[0]['compared']:,} trials that have a year before, the mean error is {ours:.1%} "
+            f"against {copied:.1%} for copying: {verdict}."
+        )
+    return "\n".join(lines)
+
+
+def _cells(group: dict[str, Any]) -> tuple[str, ...]:
+    shares = ("mean_error", "median_error", "total_error", "copy_mean_error", "copy_median_error")
+    return (
+        group["group"],
+        f"{group['trials']:,}",
+        *("-" if group[name] is None else f"{group[name]:.1%}" for name in shares),
+    )
