@@ -1,5 +1,5 @@
 """The steps of this stage."""
 
-from ghg_assets.pipeline.step import Step
+from ghg_assets.gresb import aggregation, asset_data, export, given, preparation, scoring
 
-STEPS: tuple[Step, ...] = ()
+STEPS = (given.STEP, asset_data.STEP, aggregation.STEP, preparation.STEP, scoring.STEP, export.STEP)

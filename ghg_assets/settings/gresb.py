@@ -33,4 +33,4 @@ class GresbSettings(Section):
     review_seed: int = 0
     """Change it to draw another sample."""
     export_max_rows: int = Field(default=3000, ge=0)
-    """A run writes gresb_assets.xlsx up to this many rows. Past it, use `ghg-assets gresb-export`."""
+    """A run writes gresb_assets.xlsx up to this many rows. Past it, use `ghg-assets gresb`."""

@@ -149,6 +149,8 @@ GRESB_ACCOUNTS = Table(
         area("served_m2", "Its part of the figure's maximum area, were it open throughout."),
         Column("open_from", "date", "The first day of the year on which it should have data."),
         Column("open_to", "date", "The last day of the year on which it should have data."),
+        Column("data_from", "date", "The first day with data that counts.", nullable=True),
+        Column("data_to", "date", "The last day with data that counts.", nullable=True),
         days("data_days", "Days with data that counts."),
         days("estimated_days", "Days with estimated use, other than from floor area."),
         Column("estimates_count", "boolean", "Its estimates are within GRESB's limit, so count as data."),

@@ -6,6 +6,7 @@ from ghg_assets.tables.model import Column, Table
 from ghg_assets.tables.shared import ENTITY_ID, YEAR
 
 INDICATOR = Column("indicator", "text", "The indicator's code or name.")
+ASPECT = Column("aspect", "text", "The group of indicators that it belongs to.", nullable=True)
 DIMENSION = Column(
     "dimension",
     "text",
@@ -46,13 +47,13 @@ GRESB_INDICATOR_SCORES = Table(
         YEAR,
         ENTITY_ID,
         INDICATOR,
-        Column("aspect", "text", "The group of indicators that it belongs to.", nullable=True),
+        ASPECT,
         DIMENSION,
         INDICATOR_KIND,
         Column("max_points", "number", "The cap on its points.", minimum=0),
         Column("weight", "number", "Its weight in the score.", minimum=0),
         Column("raw_points", "number", "Points before the cap and the evidence multiplier.", minimum=0),
-        share("multiplier", "The share of the capped points that the evidence keeps."),
+        share("evidence_multiplier", "The share of the capped points that the evidence keeps."),
         Column("points", "number", "Indicative points.", minimum=0),
     ),
     key=("year", "entity_id", "indicator"),

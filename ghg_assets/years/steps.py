@@ -8,11 +8,16 @@ from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
 from ghg_assets.tables.bills import BILLS
 from ghg_assets.tables.calendar import CALENDAR, HORIZON
+from ghg_assets.tables.gresb_data import GRESB_GIVEN_ASSETS
+
+
+def _years_of(spans: pl.DataFrame) -> list[int]:
+    return [*spans["start_date"].dt.year().unique(), *spans["last_date"].dt.year().unique()]
 
 
 def latest_whole_year(spans: pl.DataFrame) -> int:
-    """The last year whose end at least half of the accounts billed in it reach, or else the last billed."""
-    years = range(spans["start_date"].dt.year().min(), spans["last_date"].dt.year().max() + 1)  # type: ignore[arg-type,operator]
+    """The last year whose end at least half of the spans that touch it reach, or else the last touched."""
+    years = range(min(_years_of(spans)), max(_years_of(spans)) + 1)
     for year in reversed(years):
         first, last = date(year, 1, 1), date(year, 12, 31)
         billed = spans.filter(pl.col("start_date") <= last, pl.col("last_date") >= first)
@@ -23,10 +28,12 @@ def latest_whole_year(spans: pl.DataFrame) -> int:
 
 
 def _facts(ctx: Context) -> tuple[int, list[int], date]:
-    spans = ctx.sql("years/account_spans")
+    spans, given = ctx.sql("years/account_spans"), ctx.sql("years/given_spans")
     today = ctx.portfolio.today
-    years = [*spans["start_date"].dt.year().unique(), *spans["last_date"].dt.year().unique()]
-    reporting_year = ctx.settings.reporting_year or (latest_whole_year(spans) if years else today.year - 1)
+    years = [*_years_of(spans), *_years_of(given)]
+    # Bills decide where there are any: a given GRESB row must not move the inventory to a year without them.
+    deciding = spans if spans.height else given
+    reporting_year = ctx.settings.reporting_year or (latest_whole_year(deciding) if years else today.year - 1)
     last_day = max([date(reporting_year, 12, 31), *spans["last_date"].unique()])
     return reporting_year, years, min(last_day + timedelta(days=1), today)
 
@@ -41,6 +48,11 @@ def _build(ctx: Context) -> Built:
 # Today's date matters only where it caps the horizon, so most nights leave this step unchanged.
 STEPS = (
     Step(
-        "calendar", "bills", (CALENDAR, HORIZON), _build, (BILLS,), outside=lambda ctx: str(_facts(ctx)[::2])
+        "calendar",
+        "bills",
+        (CALENDAR, HORIZON),
+        _build,
+        (BILLS, GRESB_GIVEN_ASSETS),
+        outside=lambda ctx: str(_facts(ctx)[::2]),
     ),
 )

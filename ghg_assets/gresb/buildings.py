@@ -1,0 +1,88 @@
+"""What GRESB needs to know of a property beyond the registers: its sub-spaces and its works."""
+
+import polars as pl
+
+from ghg_assets.feeds.register import read_register
+from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed, refuse_unknown
+from ghg_assets.gresb.consistency import differs
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Source
+from ghg_assets.tables.gresb_data import SPACE_SIZES
+from ghg_assets.tables.model import Column
+from ghg_assets.tables.registers import PROPERTIES
+from ghg_assets.tables.shared import LAST_DATE, M2_PER_FT2, PROPERTY_ID, START_DATE, YEAR
+
+IN_FT2 = {column.name: column.name.replace("_m2", "_ft2") for column in SPACE_SIZES}
+# The sub-spaces that do not overlap.
+PARTS = ("common_m2", "tenant_landlord_m2", "tenant_tenant_m2")
+
+SPACES = Source(
+    "gresb_spaces",
+    "One row per property reported as base building and tenant space, and year from which its areas hold. "
+    "Give each area in m2 or in ft2.",
+    (
+        PROPERTY_ID,
+        YEAR.but(
+            name="from_year", description="The first year of these areas. Blank is open.", nullable=True
+        ),
+        *SPACE_SIZES,
+        *(column.but(name=IN_FT2[column.name]) for column in SPACE_SIZES),
+    ),
+)
+WORKS = Source(
+    "gresb_works",
+    "One row per property and period of construction or major renovation.",
+    (
+        PROPERTY_ID,
+        Column(
+            "kind",
+            "text",
+            "The works.",
+            choices=("major_renovation", "new_construction"),
+            default="major_renovation",
+        ),
+        START_DATE,
+        LAST_DATE,
+    ),
+)
+
+
+def read_spaces(ctx: Context) -> pl.DataFrame:
+    """The stated sub-spaces, in m2. Only `shared_m2` may be blank."""
+    rows = read_register(ctx, SPACES)
+    if rows.is_empty():
+        return rows
+    sizes = ctx.read(PROPERTIES, "property_id", "area_m2")
+    refuse_unknown(rows, "property_id", sizes["property_id"], "properties.csv")
+    refuse_repeats(rows, ("property_id", "from_year"))
+    for m2, ft2 in IN_FT2.items():
+        disagree = differs(pl.col(ft2) * M2_PER_FT2, pl.col(m2))
+        refuse(rows, disagree, f"{m2} and {ft2} are different areas", "Give one of the two.")
+    rows = (
+        rows.with_columns(pl.coalesce(m2, pl.col(ft2) * M2_PER_FT2) for m2, ft2 in IN_FT2.items())
+        .with_columns(pl.col(PARTS).fill_null(0), _all=pl.sum_horizontal(PARTS))
+        .join(sizes, on="property_id")
+        .with_columns(pl.col("area_m2").fill_null(0))
+    )
+    refuse(
+        rows,
+        differs(pl.col("_all"), pl.col("area_m2")),
+        "the common area and the tenant spaces add up to {_all:,.0f} m2, but property '{property_id}' has "
+        "{area_m2:,.0f} m2",
+        "Correct the areas here or in properties.csv.",
+    )
+    refuse(
+        rows,
+        (pl.col("shared_m2") > pl.col("area_m2")) & differs(pl.col("shared_m2"), pl.col("area_m2")),
+        "shared services serve {shared_m2:,.0f} m2, but property '{property_id}' has {area_m2:,.0f} m2",
+        "Shared services serve the whole property at most.",
+    )
+    return rows
+
+
+def read_works(ctx: Context) -> pl.DataFrame:
+    rows = read_register(ctx, WORKS)
+    if rows.height:
+        refuse_unknown(rows, "property_id", ctx.read(PROPERTIES, "property_id").to_series(), "properties.csv")
+        refuse_reversed(rows, "start_date", "end_date")
+    return rows

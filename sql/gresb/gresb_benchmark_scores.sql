@@ -1,0 +1,168 @@
+-- One row per year, entity, benchmarked indicator and part of the portfolio: its quarter of the points,
+-- against its region's peers, or else all peers, or else fixed cut-offs.
+with regions as (
+    select
+        geography,
+        within as region
+    from geographies
+    where tier = 2
+),
+
+parts as (
+    select
+        year,
+        entity_id,
+        indicators.indicator,
+        property_type_code,
+        country,
+        control,
+        property_type_code as property_type,
+        country as geography,
+        topic || '/' || control as subject,
+        indicators.kind = 'like_for_like' as is_change,
+        if(is_change, -gresb_like_for_like.scored_change, gresb_coverage.scored_coverage) as value,
+        gresb_like_for_like.scored_availability,
+        gresb_coverage.score_weight
+    from gresb_coverage
+    inner join gresb_like_for_like using (year, entity_id, property_type_code, country, topic, control)
+    inner join indicators using (topic)
+    where indicators.kind in ('data_coverage', 'like_for_like')
+
+    union all by name
+    select
+        year,
+        entity_id,
+        indicator,
+        upper(profiles.property_type) as property_type,
+        profiles.geographies[1] as geography,
+        indicator as subject,
+        false as is_change,
+        answered.coverage as value,
+        1 as score_weight
+    from answered
+    inner join indicators using (indicator)
+    left join profiles using (year, entity_id)
+    where indicators.kind = 'benchmarked'
+),
+
+peer_values as (
+    select
+        benchmarks.year as peer_year,
+        benchmarks.peer_id,
+        benchmarks.property_type,
+        regions.region,
+        coalesce(benchmarks.indicator, benchmarks.topic || '/' || benchmarks.control) as subject,
+        unnest([false, true]) as is_change,
+        unnest([benchmarks.coverage, -benchmarks.change]) as value
+    from benchmarks
+    left join regions on benchmarks.geography = regions.geography
+),
+
+-- A peer with several rows in a pool is one peer.
+pooled as (
+    select
+        peer_year,
+        subject,
+        is_change,
+        property_type,
+        region,
+        grouping(region) = 1 as is_global,
+        avg(value) as value
+    from peer_values
+    where value is not null
+    group by grouping sets (
+        (peer_year, subject, is_change, property_type, peer_id, region),
+        (peer_year, subject, is_change, property_type, peer_id)
+    )
+),
+
+pools as (
+    select
+        peer_year,
+        subject,
+        is_change,
+        property_type,
+        region as pool_region,
+        is_global,
+        count(*) as peers,
+        quantile_cont(value, [0.25, 0.5, 0.75]) as quartiles
+    from pooled
+    group by peer_year, subject, is_change, property_type, region, is_global
+    having count(*) >= $benchmark_peers
+),
+
+placed as (
+    select
+        parts.*,
+        regions.region,
+        (
+            select max(benchmarks.year) from benchmarks
+            where benchmarks.year <= parts.year
+        ) as peer_year
+    from parts
+    left join regions on parts.geography = regions.geography
+),
+
+matched as (
+    select
+        placed.*,
+        pools.peers,
+        pools.quartiles,
+        case pools.is_global when false then 'region' when true then 'global' else 'static' end as benchmark
+    from placed
+    left join pools
+        on
+            (placed.peer_year, placed.subject, placed.is_change, placed.property_type)
+            = (pools.peer_year, pools.subject, pools.is_change, pools.property_type)
+            and placed.peer_year is not null and placed.property_type is not null
+            and (pools.is_global or placed.region = pools.pool_region)
+    qualify row_number() over (
+        partition by placed.year, placed.entity_id, placed.indicator, placed.property_type_code, placed.country,
+        placed.control
+        order by pools.is_global
+    ) = 1
+),
+
+-- The static model has cut-offs for coverage only. Without the indicator's own, a change is scored on
+-- the coverage of the data that shows a fall.
+scales as (
+    select
+        matched.*,
+        case
+            when matched.benchmark <> 'static'
+                then list_prepend(if(matched.is_change, '-infinity'::double, 0), matched.quartiles)
+            when indicators.cutoff_1 is not null
+                then [indicators.cutoff_1, indicators.cutoff_2, indicators.cutoff_3, indicators.cutoff_4]
+            else $static_cutoffs
+        end as cutoffs,
+        round(
+            if(
+                matched.is_change and matched.benchmark = 'static' and indicators.cutoff_1 is null,
+                if(round(matched.value, 9) > 0, matched.scored_availability, 0),
+                matched.value
+            ),
+            9
+        ) as tested
+    from matched
+    inner join indicators on matched.indicator = indicators.indicator
+)
+
+select
+    year,
+    entity_id,
+    indicator,
+    property_type_code,
+    country,
+    control,
+    value,
+    benchmark,
+    coalesce(peers, 0) as peers,
+    case
+        when tested is null or tested <= cutoffs[1] then 0
+        when tested >= round(cutoffs[4], 9) then 1
+        when tested >= round(cutoffs[3], 9) then 0.75
+        when tested >= round(cutoffs[2], 9) then 0.5
+        else 0.25
+    end as points_share,
+    score_weight
+from scales
