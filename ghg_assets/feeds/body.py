@@ -13,7 +13,8 @@ from ghg_assets.feeds.spellings import plain
 SPACES = " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\ufeff"
 AMOUNTS = ("number", "fraction")
 TOTAL = r"(grand |sub[- ]?|sous[- ])?(totals?|totaux|sum|somme)( g[eé]n[eé]ral)?"
-FOOTNOTE = r"^(#|\*|//)|^[-=_]{3,}$|^\pL+ ?: |^\S+( \S+){2}"
+COMMENT = r"^(#+|\*+|//) *\pL|^[-=_+| ]{3,}$"
+PROSE = r"^\pL+ ?: |^\S+( \S+){2}|^\(\d+ \pL+\)$"
 ROWS_NAMED = 5
 
 
@@ -51,11 +52,15 @@ def read_body(sheet: Sheet, header: Header) -> Body:
     _refuse_rival_columns(sheet, header, below)
     numbers = pl.int_range(header.row + 1, sheet.cells.height + 1, eager=True).alias("source_row")
     below = below.with_columns(numbers)
-    rows = below.select(
-        *(_trimmed(place).alias(name) for name, place in header.positions.items()), "source_row"
-    ).with_columns(source_file=pl.lit(sheet.source_file))
+    texts = {name: cell(at) if sheet.trimmed else _trimmed(at) for name, at in header.positions.items()}
+    rows = below.select(**texts, source_row="source_row").with_columns(source_file=pl.lit(sheet.source_file))
     skipped = _layout(sheet, header, below.filter(_might_be_layout(rows, header)))
     if skipped.height:
+        is_record = ~pl.col("source_row").is_in(skipped["source_row"].implode())
+        last_record = rows.select(pl.col("source_row").filter(is_record).max()).item() or header.row
+        # Among the records, a few words alone may be what is left of one.
+        skipped = skipped.filter((pl.col("layout") != "prose") | (pl.col("source_row") > last_record))
+        skipped = skipped.with_columns(pl.col("layout").replace("prose", "footnote"))
         rows = rows.filter(~pl.col("source_row").is_in(skipped["source_row"].implode()))
     return Body(sheet, header, rows, skipped)
 
@@ -81,14 +86,14 @@ def _refuse_rival_columns(sheet: Sheet, header: Header, below: pl.DataFrame) -> 
 
 
 def _might_be_layout(rows: pl.DataFrame, header: Header) -> pl.Series:
-    """A quick sieve: a row with every required cell, and a digit where one belongs, is a record."""
+    """A quick sieve: a row with every required cell, and no word where figures belong, is a record."""
     found = [column for column in header.columns if column.name in header.places]
     needed = [column for column in found if column.required] or found
     dated = [column for column in needed if column.kind in ("date", "month", "quarter", "timestamp")]
     anchor = next((column for column in (*dated, *needed) if column.kind not in ("text", "boolean")), None)
     signs = [pl.col(column.name).is_null() for column in needed]
     if anchor:
-        signs.append(~pl.col(anchor.name).str.contains("^[-0-9]"))
+        signs.append(pl.col(anchor.name) >= "A")
     if not dated:
         titles = [title.lower() for title in header.titles]
         lowered = pl.col(needed[0].name).str.to_lowercase()
@@ -103,7 +108,7 @@ def _layout(sheet: Sheet, header: Header, suspects: pl.DataFrame) -> pl.DataFram
     suspects = suspects.with_columns(_trimmed(place) for place in places)
     filled = pl.sum_horizontal(pl.col(cell(place)).is_not_null() for place in places)
     first = pl.coalesce(cell(place) for place in places)
-    lone_remark = (filled == 1) & pl.col(cell(0)).str.contains(FOOTNOTE)
+    alone = (filled == 1) & (sum(column.required for column in header.columns) > 1)
     suspects = suspects.with_columns(
         layout=pl.when(filled == 0)
         .then(pl.lit("blank"))
@@ -111,8 +116,10 @@ def _layout(sheet: Sheet, header: Header, suspects: pl.DataFrame) -> pl.DataFram
         .then(pl.lit("header"))
         .when(_is_total(header, first))
         .then(pl.lit("total"))
-        .when(lone_remark & (sum(column.required for column in header.columns) > 1))
+        .when(alone & first.str.contains(COMMENT))
         .then(pl.lit("footnote"))
+        .when(alone & first.str.contains(PROSE))
+        .then(pl.lit("prose"))
     )
     return suspects.select("source_row", "layout").drop_nulls()
 

@@ -85,7 +85,8 @@ def _without_blanks(column: Column, text: pl.Series) -> pl.Series:
     """Blank the likes of "n/a", except where it could be a real id or choice."""
     if column.kind == "text" and column.required:
         return text
-    words = text.filter(text.str.contains(r"^(?:[nNsS]|\$?\s*[-\u2013\u2014]+$)")).unique()
+    words = text.filter((text < "0") | (text >= "N")).unique()
+    words = words.filter(words.str.contains(r"^(?:[nNsS]|\$?\s*[-\u2013\u2014]+$)"))
     blanks = [word for word in words if word.lower() in BLANKS or word.lstrip("$ ") in DASHES]
     if column.kind == "text":
         blanks = [word for word in blanks if word not in column.choices and (column.choices or word != "NA")]
@@ -94,11 +95,11 @@ def _without_blanks(column: Column, text: pl.Series) -> pl.Series:
 
 def _read_text(column: Column, text: pl.Series) -> pl.Series:
     if column.kind == "boolean":
-        return _looked_up(text.str.replace(r"^([01])[.,]0+$", "$1"), boolean_spellings(column), pl.Boolean())
+        return _looked_up(text, boolean_spellings(column), pl.Boolean())
     if column.choices:
         exact = text.is_in(column.choices).all()
         return text if exact else _looked_up(text, choice_spellings(column), pl.String())
-    if not text.str.contains(r"^[='#]|E\+|[^ -~]").any():
+    if not text.unique().str.contains(r"^[='#]|E\+|[^ -~]").any():
         return text
     # ="007" and '007 are how exports keep a spreadsheet from dropping the zeros.
     text = text.str.replace(r"""^="(.*)"$|^'(\d+)$""", "${1}${2}").str.normalize("NFC")
@@ -107,7 +108,9 @@ def _read_text(column: Column, text: pl.Series) -> pl.Series:
 
 def _looked_up(text: pl.Series, meanings: Mapping[str, object], dtype: pl.DataType) -> pl.Series:
     distinct = text.drop_nulls().unique()
-    meant = pl.Series([None if one[0] == "-" else meanings.get(plain(one)) for one in distinct], dtype=dtype)
+    # 1.0 is 1, but -1 and 0.1 are not to lose their punctuation.
+    words = distinct.str.replace(r"^([01])[.,]0+$", "$1").str.replace(r"^[-.,]\d+$", "")
+    meant = pl.Series([meanings.get(plain(word)) for word in words], dtype=dtype)
     return text.replace_strict(distinct, meant, default=None, return_dtype=dtype).cast(dtype)
 
 

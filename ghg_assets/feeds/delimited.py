@@ -40,7 +40,14 @@ def read_delimited(file: InputFile, data: bytes, said: FileReading) -> Sheet:
     cells = _split_regular(data, delimiter, width)
     if cells is None:
         cells = _split_irregular(file, data, delimiter, width)
-    return Sheet(file.name, cells, delimiter=delimiter, notes=notes)
+    return Sheet(file.name, cells, delimiter=delimiter, trimmed=_is_trimmed(data, delimiter), notes=notes)
+
+
+def _is_trimmed(data: bytes, delimiter: str) -> bool:
+    if not data.isascii() or b'"' in data or (delimiter != "\t" and b"\t" in data):
+        return False
+    padding = (f" {delimiter}", f"{delimiter} ", " \r", " \n", "\n ")
+    return b" " not in data or not (data.endswith(b" ") or any(pad.encode() in data for pad in padding))
 
 
 def _sample_rows(sample: str, delimiter: str) -> list[list[str]]:
@@ -85,7 +92,8 @@ def _split_irregular(file: InputFile, data: bytes, delimiter: str, width: int) -
 
 def _rows(file: InputFile, data: bytes, delimiter: str, width: int) -> Iterator[list[str]]:
     # Spaces after a closing quote are harmless, but a strict reader would refuse them.
-    data = re.sub(rb'" +(?=[%b\r\n]|\Z)' % delimiter.encode(), b'"', data)
+    if b'" ' in data:
+        data = re.sub(rb'(?<![^%b\n]) *("(?:[^"]|"")*+") *' % delimiter.encode(), rb"\1", data)
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = line = 0

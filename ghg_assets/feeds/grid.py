@@ -28,6 +28,8 @@ class Sheet:
     delimiter: str | None = None
     # True where a cell was stored as a number. It has only the columns with such cells.
     numeric: pl.DataFrame | None = None
+    # Known to have no spaces round any cell, which saves a large file from being copied.
+    trimmed: bool = False
     hidden: bool = False
     # Set by `named_apart`.
     shares_file: bool = False

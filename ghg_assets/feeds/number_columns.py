@@ -1,5 +1,6 @@
 """Read a table's number columns, each with the decimal mark that its cells show."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,11 +9,20 @@ import polars as pl
 
 from ghg_assets.feeds.doubt import Doubts, is_stray
 from ghg_assets.feeds.grid import cell
-from ghg_assets.feeds.numbers import MarkEvidence, bare, to_numbers, weigh_marks
+from ghg_assets.feeds.numbers import bare, to_numbers
 from ghg_assets.settings.reading import DecimalMark
 from ghg_assets.tables.model import Column
 
 MARKS: tuple[DecimalMark, ...] = (".", ",")
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """The cells that only one mark can read, and those that the two marks read differently."""
+
+    point: pl.Series
+    comma: pl.Series
+    open: pl.Series
 
 
 @dataclass
@@ -23,22 +33,48 @@ class _Written:
     stored: pl.Series | None
 
     @cached_property
-    def simple(self) -> pl.Series | None:
-        """The fast way, where every cell is a number as a program would write it."""
+    def simple(self) -> pl.Series:
+        """The fast way: the cells that are numbers as a program would write them."""
         numbers = self.text.cast(pl.Float64, strict=False)
-        return (
-            numbers if numbers.null_count() == self.text.null_count() and numbers.is_finite().all() else None
-        )
+        return numbers if numbers.is_finite().all() else numbers.set(~numbers.is_finite(), None)
 
     @cached_property
-    def readings(self) -> dict[DecimalMark, pl.Series]:
-        digits = bare(self.text)
-        return {mark: to_numbers(digits, mark) for mark in MARKS}
+    def odd(self) -> pl.Series:
+        """The places of the other cells."""
+        return (self.simple.is_null() & self.text.is_not_null()).arg_true()
 
     @cached_property
-    def evidence(self) -> MarkEvidence:
+    def has_comma(self) -> bool:
+        return not self.odd.is_empty() and self.text.gather(self.odd).str.contains(",", literal=True).any()
+
+    @cached_property
+    def with_point(self) -> pl.Series:
+        if self.odd.is_empty():
+            return self.simple
+        return self.simple.clone().scatter(self.odd, to_numbers(bare(self.text.gather(self.odd)), "."))
+
+    @cached_property
+    def with_comma(self) -> pl.Series:
+        return to_numbers(bare(self.text), ",")
+
+    def read(self, mark: DecimalMark) -> pl.Series:
+        return self.with_point if mark == "." else self.with_comma
+
+    @cached_property
+    def evidence(self) -> _Evidence:
+        point, comma = self.with_point, self.with_comma
+        differ = (point != comma).fill_null(False)
+        point_fits, comma_fits = self._fits(point), self._fits(comma)
+        only_point = (point.is_not_null() & comma.is_null()) | (differ & point_fits & ~comma_fits)
+        only_comma = (comma.is_not_null() & point.is_null()) | (differ & comma_fits & ~point_fits)
+        still_open = differ & ~only_point & ~only_comma
+        return _Evidence(*(self.text.filter(cells) for cells in (only_point, only_comma, still_open)))
+
+    def _fits(self, numbers: pl.Series) -> pl.Series:
+        """A latitude of 45123, or 1.234 suites, is no reading."""
         maximum = 100 if self.column.kind == "fraction" else self.column.maximum
-        return weigh_marks(self.text, self.readings["."], self.readings[","], maximum)
+        fits = numbers.abs() <= (math.inf if maximum is None else maximum)
+        return fits & (numbers == numbers.round()) if self.column.kind == "integer" else fits
 
     @cached_property
     def shown(self) -> set[DecimalMark]:
@@ -64,12 +100,14 @@ def _written(column: Column, text: pl.Series, doubts: Doubts) -> _Written:
 
 
 def _values(one: _Written, table: Sequence[_Written], doubts: Doubts) -> pl.Series:
-    said = doubts.said.decimal_mark
-    if one.simple is not None and said != ",":
-        plain_file = doubts.body.sheet.delimiter == "," or all(other.simple is not None for other in table)
-        if said or (plain_file and doubts.body.sheet.delimiter != ";"):
-            return one.simple
-    return one.readings[said or _mark(one, table, doubts)]
+    if said := doubts.said.decimal_mark:
+        return one.read(said)
+    delimiter = doubts.body.sheet.delimiter
+    hints_at_commas = delimiter == ";" or doubts.reading.decimal_mark == ","
+    no_commas = not hints_at_commas and not any(other.has_comma for other in table)
+    if no_commas or (delimiter == "," and not one.has_comma):
+        return one.with_point
+    return one.read(_mark(one, table, doubts))
 
 
 def _mark(one: _Written, table: Sequence[_Written], doubts: Doubts) -> DecimalMark:
@@ -89,7 +127,7 @@ def _mark(one: _Written, table: Sequence[_Written], doubts: Doubts) -> DecimalMa
     if mark := _shown_mark(one, table, doubts) or fallback or _usual_mark(one, doubts):
         return mark
     text = evidence.open[0]
-    meanings = " or ".join(f"{one.readings[mark].filter(one.text == text)[0]:.10g}" for mark in MARKS)
+    meanings = " or ".join(f"{one.read(mark).filter(one.text == text)[0]:.10g}" for mark in MARKS)
     cause = f"{one.column.name} '{text}' can be {meanings}, and nothing in the file settles which"
     raise doubts.stop(one.text, text, cause, "decimal_mark", MARKS)
 
@@ -111,20 +149,19 @@ def _shown_mark(one: _Written, table: Sequence[_Written], doubts: Doubts) -> Dec
 
 
 def _usual_mark(one: _Written, doubts: Doubts) -> DecimalMark | None:
-    """Where commas separate the cells, they are not the decimal mark as well."""
-    sheet, text = doubts.body.sheet, one.evidence.open[0]
+    """Semicolons hint at decimal commas. Commas between the cells are seldom the decimal mark as well."""
+    sheet, points = doubts.body.sheet, one.evidence.open.str.contains(".", literal=True)
     if one.shown:
         return None
-    if one.simple is not None and one.text.str.contains(r"^-?\d{4}").any():
-        # The column does not group its thousands.
-        return "."
-    if sheet.delimiter != ",":
+    if points.all():
+        ungrouped = one.text.str.contains(r"^-?\d{4}").any()
+        return "." if ungrouped or sheet.delimiter != ";" else None
+    if points.any() or sheet.delimiter != ",":
         return None
-    if "," in text:
-        doubts.notes.append(
-            f"{sheet.source_file}: the comma in {one.column.name} '{text}' was read as separating "
-            "thousands. If it is the decimal mark, set decimal_mark under [reading]."
-        )
+    doubts.notes.append(
+        f"{sheet.source_file}: the comma in {one.column.name} '{one.evidence.open[0]}' was read as "
+        "separating thousands. If it is the decimal mark, set decimal_mark under [reading]."
+    )
     return "."
 
 
@@ -133,7 +170,7 @@ def _finished(one: _Written, numbers: pl.Series, doubts: Doubts) -> pl.Series:
         numbers = numbers.fill_null(one.stored)
     header = doubts.body.header
     title = header.titles[header.positions[one.column.name]] if one.column.name in header.places else ""
-    if one.simple is None or "%" in title:
+    if not one.odd.is_empty() or "%" in title:
         numbers = _scale_percents(one, numbers, "%" in title)
     if one.column.kind == "integer":
         return numbers.set(numbers != numbers.round(), None).cast(pl.Int64, strict=False)

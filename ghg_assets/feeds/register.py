@@ -19,7 +19,7 @@ from ghg_assets.tables.model import Column, Table
 from ghg_assets.tables.shared import PROVENANCE
 
 # How like a column's name, from 0 to 1, an unknown title must be to count as a slip.
-MISSPELT_FROM = 0.85
+MISSPELT_FROM = 0.8
 
 
 def source_of(table: Table) -> Source:
@@ -79,18 +79,26 @@ def _tables(ctx: Context, source: Source, sheets: list[Sheet]) -> list[Sheet]:
 
 def _account_for_unused(ctx: Context, sheet: Sheet, header: Header) -> None:
     """A misspelt optional column would silently give way to its default, so it stops the run."""
-    absent = {
-        plain(column.name): column.name for column in header.columns if column.name not in header.places
-    }
+    absent = [column.name for column in header.columns if column.name not in header.places]
     below = sheet.cells.slice(header.row)
     unused = [title for place, title in header.unused.items() if below[cell(place)].count()]
     for title in unused:
-        if close := difflib.get_close_matches(plain(title), absent, n=1, cutoff=MISSPELT_FROM):
-            cause = f"the column '{title}' is not known, and looks like {absent[close[0]]}"
-            mend = f"Call it {absent[close[0]]}, or if it is something else, give it a name less like that."
+        if meant := " or ".join(_likely_meant(title, absent)):
+            cause = f"the column '{title}' is not known, and looks like {meant}"
+            mend = f"Call it {meant}, or if it is something else, give it a name less like that."
             raise InputError(Problem(sheet.source_file, header.row, cause, mend))
     if unused:
         ctx.note(f"{sheet.source_file}: columns that are not known were left out: {', '.join(unused)}.")
+
+
+def _likely_meant(title: str, absent: Sequence[str]) -> list[str]:
+    typed = plain(title)
+    without_unit = [name for name in absent if plain(name) in (f"{typed}ft2", f"{typed}m2")]
+    if len(without_unit) > 1:
+        return without_unit
+    # A name with a word added, such as supplier_id, is another column and no slip.
+    names = {plain(name): name for name in absent if not typed[:-2].startswith(plain(name))}
+    return [names[close] for close in difflib.get_close_matches(typed, names, n=1, cutoff=MISSPELT_FROM)]
 
 
 def register_step(

@@ -3,6 +3,7 @@
 import polars as pl
 
 from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
+from ghg_assets.feeds.spellings import plain
 
 
 def refuse(rows: pl.DataFrame, when: pl.Expr, cause: str, mend: str) -> None:
@@ -32,12 +33,25 @@ def refuse_repeats(rows: pl.DataFrame, key: tuple[str, ...]) -> None:
 
 
 def refuse_unknown(rows: pl.DataFrame, column: str, known: pl.Series, register: str) -> None:
+    unknown = rows.filter(~pl.col(column).is_in(known.implode()))
+    if unknown.is_empty():
+        return
+    alike = {_loosely(name): name for name in known.drop_nulls().sort()}
+    hints = {
+        name: f" Is it '{alike[_loosely(name)]}'? Ids are text: case, spaces and leading zeros count."
+        for name in unknown[column].unique()
+        if _loosely(name) in alike
+    }
     refuse(
-        rows,
-        ~pl.col(column).is_in(known.implode()),
+        unknown.with_columns(_hint=pl.Series([hints.get(name, "") for name in unknown[column]])),
+        pl.lit(True),
         f"{column} '{{{column}}}' is not in {register}",
-        f"Correct it, or add it to {register}.",
+        f"Correct it, or add it to {register}.{{_hint}}",
     )
+
+
+def _loosely(name: object) -> str:
+    return plain(str(name).removesuffix(".0")).lstrip("0")
 
 
 def refuse_reversed(rows: pl.DataFrame, first: str, last: str) -> None:
