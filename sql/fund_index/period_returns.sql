@@ -1,32 +1,50 @@
 -- One row per series, quarter and period for which the series has a row in every month.
 -- A month with no return leaves the whole period without one.
-with growth as (
+with histories as (
     select
-        closing.fund_id,
-        closing.month,
+        fund_id,
+        list(month order by month) as all_months,
+        list(1 + net_return order by month) as net_factors,
+        list(1 + gross_return order by month) as gross_factors
+    from series
+    group by fund_id
+),
+
+closings as (
+    select
+        fund_id,
+        month,
+        row_number() over (partition by fund_id order by month) as place
+    from series
+    qualify month(month) % 3 = 0
+),
+
+spans as (
+    select
+        closings.fund_id,
+        closings.month,
         periods.period,
         periods.months,
-        count(spanned.gross_return) < periods.months as is_withheld,
-        if(
-            count(spanned.net_return) = periods.months,
-            list_product(list(1 + spanned.net_return order by spanned.month)),
-            null
-        ) as net_growth,
-        if(
-            count(spanned.gross_return) = periods.months,
-            list_product(list(1 + spanned.gross_return order by spanned.month)),
-            null
-        ) as gross_growth
-    from series as closing
-    cross join periods
-    inner join series as spanned
-        on
-            closing.fund_id = spanned.fund_id
-            and closing.month >= spanned.month
-            and closing.month - to_months(periods.months::integer) < spanned.month
-    where month(closing.month) % 3 = 0
-    group by closing.fund_id, closing.month, periods.period, periods.months
-    having count(*) = periods.months
+        list_slice(histories.net_factors, closings.place - periods.months + 1, closings.place) as net,
+        list_slice(histories.gross_factors, closings.place - periods.months + 1, closings.place) as gross
+    from closings
+    inner join histories on closings.fund_id = histories.fund_id
+    inner join periods on closings.place >= periods.months
+    where
+        date_diff('month', histories.all_months[closings.place - periods.months + 1], closings.month)
+        = periods.months - 1
+),
+
+growth as (
+    select
+        fund_id,
+        month,
+        period,
+        months,
+        list_count(gross) < months as is_withheld,
+        if(list_count(net) = months, list_product(net), null) as net_growth,
+        if(list_count(gross) = months, list_product(gross), null) as gross_growth
+    from spans
 )
 
 -- A loss of more than everything has no annual rate.

@@ -67,6 +67,17 @@ def test_a_fund_may_change_from_quarterly_to_monthly_valuation(build):
     assert found == [(1, True), (1, True), (1, True), (2, False)]
 
 
+def test_no_period_spans_a_skipped_quarter(build):
+    inputs = files(
+        fund_quarters=quarters("2022Q1", [{}, None, {}, {}]),
+        fund_months=months("2021-12", [*[100] * 4, None, None, None, *[100] * 6]),
+    )
+    found = build(inputs, "fund_returns").rows(
+        "select quarter, period from fund_period_returns order by quarter"
+    )
+    assert found == [("2022Q1", "quarter"), ("2022Q4", "quarter")]
+
+
 def test_base_dates_and_longer_periods(build):
     results = build(index_files(three(growing(138)), "2004-09", "2016Q1"), "fund_index")
     at = "select net_return, net_level, gross_return, gross_level from fund_index where month = $month"

@@ -1,0 +1,42 @@
+import pytest
+
+from tests.fund_index.portfolios import index_files
+
+NAVS = [100] * 12 + [110]
+
+
+def portfolio(owners, navs):
+    """Each owner holds a quarter of a building that emits 4,200 tonnes. Each fund's GAV is 1,050 million."""
+    return {
+        **index_files(navs, last_quarter="2022Q4"),
+        "portfolio.toml": "reporting_year = 2022\nestimate = false\n",
+        "properties.csv": "property_id,country,region,area_ft2\nP,CA,ON,100000\n",
+        "accounts.csv": "account_id,property_id,utility\nE,P,electricity\n",
+        "bills/bills.csv": "account_id,start_date,end_date,quantity,unit\n"
+        "E,2022-01-01,2022-06-30,2100000,kWh\nE,2022-07-01,2022-12-31,2100000,kWh\n",
+        "factors.csv": "utility,region,year,kgco2e_per_unit,unit\nelectricity,ON,2022,1,kWh\n",
+        "holdings.csv": "entity_id,property_id,equity_share\n"
+        + "".join(f"{name},P,0.25\n" for name in owners),
+    }
+
+
+@pytest.mark.parametrize(
+    ("owners", "largest", "expected"),
+    [
+        ("ABC", NAVS, (0.75, 1, None)),
+        ("AB", NAVS, (0.5, None, "fewer than 3 funds have an inventory and a NAV")),
+        (
+            "ABC",
+            [nav * 7 for nav in NAVS],
+            (0.75, None, "one fund is above 75% of NAV among those with an inventory"),
+        ),
+    ],
+)
+def test_carbon_beside_return(build, owners, largest, expected):
+    results = build(portfolio(owners, {"A": largest, "B": NAVS, "C": NAVS, "D": NAVS}), "fund_carbon")
+    assert results.rows(
+        "select fund_id, location_tco2e_per_cad_million, net_return from fund_carbon order by fund_id"
+    ) == [(name, pytest.approx(1), pytest.approx(0.1)) for name in owners]
+    assert results.rows(
+        "select covered_share, location_tco2e_per_cad_million, withheld_reason from fund_index_carbon"
+    ) == [pytest.approx(expected)]
