@@ -1,5 +1,5 @@
 """The steps of this stage."""
 
-from ghg_assets.pipeline.step import Step
+from ghg_assets.audit import restatements
 
-STEPS: tuple[Step, ...] = ()
+STEPS = (restatements.STEP,)

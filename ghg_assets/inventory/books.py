@@ -4,6 +4,7 @@ The inventory applies this to the warehouse's own tables, and restatements to mi
 """
 
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import polars as pl
 
@@ -13,13 +14,14 @@ from ghg_assets.units import energy_contents
 
 # A table is read in place, in the step's declared slice, since consumption is too large to copy.
 Use = Table | pl.DataFrame
+Use_co = TypeVar("Use_co", bound=Use, covariant=True)
 
 
 @dataclass(frozen=True)
-class Books:
+class Books(Generic[Use_co]):
     """Rows shaped like `consumption`, `share_periods`, `account_scopes`, `applied_factors` and `recs`."""
 
-    use: Use
+    use: Use_co
     shares: pl.DataFrame
     scopes: pl.DataFrame
     factors: pl.DataFrame
@@ -33,7 +35,7 @@ def net_use(ctx: Context, use: Use, shares: pl.DataFrame, scopes: pl.DataFrame) 
     )
 
 
-def assess(ctx: Context, books: Books) -> tuple[pl.DataFrame, pl.DataFrame]:
+def assess(ctx: Context, books: Books[Use]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows of `account_emissions` and of `rec_claims`. Emissions are null where a factor is missing."""
     net = net_use(ctx, books.use, books.shares, books.scopes)
     claims = ctx.sql(

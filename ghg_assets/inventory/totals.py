@@ -18,6 +18,7 @@ from ghg_assets.tables.inventory import (
     REC_CLAIMS,
     TENANT_EMISSIONS,
 )
+from ghg_assets.tables.model import Table
 from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
 from ghg_assets.tables.shared import MANAGER
 
@@ -25,14 +26,13 @@ BOOKS = (CONSUMPTION.window(), SHARE_PERIODS, ACCOUNT_SCOPES, APPLIED_FACTORS, R
 SCOPE_FIGURES = ("scope1", "scope2_location", "scope2_market", "scope3_location", "scope3_market")
 
 
-def current_books(ctx: Context) -> Books:
-    """The reporting year as it stands, for a step that reads `BOOKS`."""
+def _books(ctx: Context) -> Books[Table]:
     shares = ctx.read(SHARE_PERIODS).filter(pl.col("year") >= ctx.base_year)
     return Books(CONSUMPTION, shares, ctx.read(ACCOUNT_SCOPES), ctx.read(APPLIED_FACTORS), ctx.read(RECS))
 
 
 def _account_emissions(ctx: Context) -> Built:
-    accounts, claims = assess(ctx, current_books(ctx))
+    accounts, claims = assess(ctx, _books(ctx))
     require_factors(ctx, accounts.filter(pl.col("location_tco2e").is_null()))
     note_assumptions(ctx, accounts)
     yield ACCOUNT_EMISSIONS, accounts.with_columns(reporting_year=ctx.year)

@@ -1,0 +1,122 @@
+"""Split a change by cause: walk from the published books to today's, one kind of input at a time.
+
+Each step is valued by the inventory's own calculation, so the steps add up whatever the RECs and submeters do.
+What is sold leaves first, at its published figures, and what is bought joins last, at today's. So neither
+is ever mistaken for a change in data or factors.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from ghg_assets.audit.comparison import Comparison
+from ghg_assets.inventory.books import Books, assess
+from ghg_assets.inventory.factor_choice import factors_under
+from ghg_assets.tables.published import PUBLISHED_EMISSIONS, PUBLISHED_PROPERTIES
+
+KEY = ("year", "entity_id", "property_id")
+AMOUNTS = ("location_tco2e", "market_tco2e")
+# An account that has moved to another property or utility is another account.
+ACCOUNT = ("account_id", "property_id", "utility")
+IS_BILLED = pl.col("basis").is_in(["actual", "utility_estimate"])
+
+Frames = Books[pl.DataFrame]
+Walk = Iterator[tuple[str, Frames]]
+
+
+def changes_by_cause(pair: Comparison) -> pl.DataFrame:
+    """One row per year, entity, property and cause, with the change in `AMOUNTS`."""
+    standing = _totals(pair.then(PUBLISHED_EMISSIONS))
+    changes = []
+    before: Frames | None = None
+    for cause, books in _walk(pair):
+        touched = pair.properties["property_id"] if before is None else _differing(before, books)
+        before = books
+        if touched.is_empty():
+            continue
+        is_touched = pl.col("property_id").is_in(touched.implode())
+        restated = _totals(assess(pair.ctx, Books(*(part.filter(is_touched) for part in vars(books).values())))[0])
+        replaced = standing.filter(is_touched).with_columns(-pl.col(AMOUNTS))
+        changes.append(pl.concat([restated, replaced]).with_columns(cause=pl.lit(cause)))
+        standing = pl.concat([restated, standing.filter(~is_touched)])
+    return pl.concat(changes).group_by(*KEY, "cause").agg(pl.col(AMOUNTS).sum())
+
+
+def _walk(pair: Comparison) -> Walk:
+    then, now = pair.books_then(), pair.books_now()
+    runs = pair.ctx.sql(
+        "audit/share_changes",
+        old_shares=then.shares,
+        new_shares=now.shares,
+        old_properties=pair.then(PUBLISHED_PROPERTIES),
+        published_base_year=pair.publication.published_base_year,
+    )
+
+    def held(share: str, *causes: str) -> pl.DataFrame:
+        chosen = runs.filter(pl.col("cause").is_in(causes), pl.col(share).is_not_null())
+        return chosen.select(*KEY, "start_date", "end_date", share=share)
+
+    # The same inputs give other figures only if a release changed the calculation.
+    yield "method", replace(then, shares=held("old_share", "share", "data", "divestment"))
+    yield "divestment", replace(then, shares=held("old_share", "share", "data"))
+    kept = replace(then, shares=held("old_share", "share"))
+    yield "data", kept
+    yield from _on_kept_days(pair, kept, now)
+    yield "share", replace(now, shares=held("new_share", "share"))
+    yield "data", replace(now, shares=held("new_share", "share", "data"))
+    yield "scope", replace(now, shares=held("new_share", "share", "data", "scope"))
+    yield "acquisition", replace(now, shares=held("new_share", "share", "data", "scope", "acquisition"))
+
+
+def _on_kept_days(pair: Comparison, then: Frames, now: Frames) -> Walk:
+    """Accounts, then use and RECs, then factors, all at the published shares."""
+    added = now.scopes.join(then.scopes, on=ACCOUNT, how="anti")
+    factors = then.factors.drop_nulls("location_kgco2e_per_unit").join(now.scopes, on=ACCOUNT, how="semi")
+    books = replace(
+        then,
+        scopes=now.scopes,
+        use=pl.concat(
+            [then.use.join(now.scopes, on=ACCOUNT, how="semi"), now.use.join(added, on=ACCOUNT, how="semi")]
+        ),
+        factors=pl.concat([factors, now.factors.join(factors, on=["year", "account_id"], how="anti")]),
+    )
+    yield "scope", books
+    by_method = _moved_by_method(pair)
+    use = pl.concat([books.use.filter(by_method), now.use.filter(~by_method)])
+    books = replace(books, use=use, recs=now.recs)
+    yield "data", books
+    books = replace(books, use=now.use)
+    yield "method", books
+    if pair.setting_changed("factor_method"):
+        same_method = factors_under(pair.ctx, str(pair.published_setting("factor_method")))
+        same_method = same_method.join(now.factors, on=["year", "account_id"], how="semi")
+        yield "factors", replace(books, factors=same_method.select(now.factors.columns))
+        yield "method", replace(books, factors=now.factors)
+    else:
+        yield "factors", replace(books, factors=now.factors)
+
+
+def _moved_by_method(pair: Comparison) -> pl.Expr:
+    """The rows of consumption that a changed setting works out anew."""
+    if pair.setting_changed("end_dates"):
+        return pl.lit(True)
+    return ~IS_BILLED & pl.lit(pair.setting_changed("estimate") or pair.setting_changed("weather"))
+
+
+def _totals(accounts: pl.DataFrame) -> pl.DataFrame:
+    return accounts.filter(pl.col("scope").is_not_null()).group_by(KEY).agg(pl.col(AMOUNTS).sum())
+
+
+def _differing(before: Frames, after: Frames) -> pl.Series:
+    """The properties whose rows differ in any part of the books. Only they need to be valued again."""
+    found = [pl.Series("property_id", dtype=pl.String)]
+    for old, new in zip(vars(before).values(), vars(after).values(), strict=True):
+        if old is not new:
+            digests = pl.concat([_digests(old), _digests(new)])
+            found.append(digests.filter(digests.is_unique())["property_id"])
+    return pl.concat(found).unique()
+
+
+def _digests(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.select("property_id", digest=rows.hash_rows()).group_by("property_id").agg(pl.col("digest").sum())

@@ -1,0 +1,72 @@
+"""A publication and the current reporting year, side by side for some properties and their common years."""
+
+import json
+from dataclasses import dataclass
+
+import polars as pl
+
+from ghg_assets.inventory.books import Books
+from ghg_assets.pipeline.context import Context
+from ghg_assets.tables import published
+from ghg_assets.tables.boundaries import ACCOUNT_SCOPES, SHARE_PERIODS
+from ghg_assets.tables.consumption import CONSUMPTION
+from ghg_assets.tables.factors import APPLIED_FACTORS
+from ghg_assets.tables.instruments import RECS
+from ghg_assets.tables.model import Table
+from ghg_assets.warehouse.store import quoted
+
+# The parts of `Books`, in order: each as it was published, and as it stands.
+PARTS = (
+    (published.PUBLISHED_CONSUMPTION, CONSUMPTION),
+    (published.PUBLISHED_SHARES, SHARE_PERIODS),
+    (published.PUBLISHED_ACCOUNTS, ACCOUNT_SCOPES),
+    (published.PUBLISHED_APPLIED_FACTORS, APPLIED_FACTORS),
+    (published.PUBLISHED_RECS, RECS),
+)
+
+
+@dataclass(frozen=True)
+class Publication:
+    """`first_year` is the first that its window shares with the current one."""
+
+    published_year: int
+    version: int
+    published_base_year: int
+    first_year: int
+    settings_json: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    ctx: Context
+    publication: Publication
+    properties: pl.DataFrame
+
+    def then(self, table: Table) -> pl.DataFrame:
+        return self._rows(table, table, "published_year = $published_year and version = $version")
+
+    def books_then(self) -> Books[pl.DataFrame]:
+        return Books(*(self.then(frozen) for frozen, _ in PARTS))
+
+    def books_now(self) -> Books[pl.DataFrame]:
+        return Books(*(self._rows(table, frozen, "true") for frozen, table in PARTS))
+
+    def published_setting(self, name: str) -> object:
+        """A setting that the publication does not have counts as unchanged, within a table of them too."""
+        now = self.ctx.settings.model_dump(mode="json")[name]
+        then = json.loads(self.publication.settings_json).get(name, now)
+        return {key: then.get(key, value) for key, value in now.items()} if isinstance(now, dict) else then
+
+    def setting_changed(self, name: str) -> bool:
+        return bool(self.published_setting(name) != self.ctx.settings.model_dump(mode="json")[name])
+
+    def _rows(self, table: Table, like: Table, test: str) -> pl.DataFrame:
+        """Both sides come in the published table's columns, so that their rows can be mixed."""
+        columns = like.columns[2:]
+        years = "year between $first_year and $published_year" if "year" in like.schema else "true"
+        return self.ctx.store.query(
+            f"select {', '.join(quoted(column.name) for column in columns)} from {quoted(table.name)} "
+            f"where {test} and {years} and property_id in (select property_id from chosen)",
+            chosen=self.properties,
+            **vars(self.publication),
+        )

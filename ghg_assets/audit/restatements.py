@@ -1,0 +1,98 @@
+"""Compare each published year with how the same calendar years stand in a reporting year."""
+
+import polars as pl
+
+from ghg_assets.audit.causes import AMOUNTS, changes_by_cause
+from ghg_assets.audit.comparison import PARTS, Comparison, Publication
+from ghg_assets.inventory.totals import BOOKS
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Built, Check, Step
+from ghg_assets.tables import published
+from ghg_assets.tables.boundaries import HOLDING_PERIODS
+from ghg_assets.tables.factors import ANNUAL_FACTORS
+from ghg_assets.tables.inventory import ACCOUNT_EMISSIONS, INVENTORY
+from ghg_assets.tables.registers import PROPERTIES
+from ghg_assets.tables.restatements import RESTATEMENTS
+
+# A milligram. Sums taken in another order differ by less.
+NEGLIGIBLE_TCO2E = 1e-9
+# Bounds the consumption that is in memory at once.
+PROPERTIES_PER_BATCH = 5_000
+
+
+def _build(ctx: Context) -> Built:
+    for row in ctx.sql("audit/publications").iter_rows(named=True):
+        changed = ctx.sql("audit/changed_properties", negligible=NEGLIGIBLE_TCO2E, **row)
+        for properties in changed.iter_slices(PROPERTIES_PER_BATCH):
+            changes = changes_by_cause(Comparison(ctx, Publication(**row), properties))
+            changes = changes.filter(pl.max_horizontal(pl.col(AMOUNTS).abs()) > NEGLIGIBLE_TCO2E)
+            labels = {"published_year": row["published_year"], "version": row["version"]}
+            yield RESTATEMENTS, changes.with_columns(**labels, reporting_year=ctx.year)
+
+
+def _unexplained(ctx: Context) -> pl.DataFrame:
+    moves = ctx.sql("audit/published_moves", publications=ctx.sql("audit/publications"))
+    return moves.filter(
+        pl.any_horizontal(
+            (pl.col(f"{basis}_change") - pl.col(f"{basis}_explained")).abs()
+            > 1e-6 + 1e-9 * pl.col(f"published_{basis}_tco2e").fill_null(0)
+            for basis in ("location", "market")
+        )
+    )
+
+
+def _significant(ctx: Context) -> pl.DataFrame:
+    """Against the newest publication only, since that took in whatever had moved before it."""
+    newest = ctx.sql("audit/publications").tail(1)
+    moves = ctx.sql("audit/published_moves", publications=newest).join(
+        newest, left_on=["published_year", "year"], right_on=["published_year", "first_year"]
+    )
+    found = []
+    for row in moves.drop_nulls("published_location_tco2e").iter_rows(named=True):
+        for basis in ("location", "market"):
+            then, change = row[f"published_{basis}_tco2e"], row[f"{basis}_change"]
+            if abs(change) > ctx.settings.significance_threshold * then + NEGLIGIBLE_TCO2E:
+                message = (
+                    f"{row['entity_id']}: {row['year']} was published with {row['published_year']} at "
+                    f"{then:,.1f} tCO2e ({basis}-based), and stands at {then + change:,.1f} in reporting year "
+                    f"{ctx.year}{f' ({change / then:+.1%})' if then else ''}. `restatements` has the causes."
+                )
+                found.append({"entity_id": row["entity_id"], "year": row["year"], "message": message})
+                break
+    return pl.DataFrame(found)
+
+
+STEP = Step(
+    "restatements",
+    "audit",
+    (RESTATEMENTS,),
+    _build,
+    (
+        *BOOKS,
+        ANNUAL_FACTORS.window(),
+        ACCOUNT_EMISSIONS,
+        INVENTORY,
+        HOLDING_PERIODS,
+        PROPERTIES,
+        published.PUBLISHED_YEARS,
+        published.PUBLISHED_INVENTORY,
+        published.PUBLISHED_EMISSIONS,
+        published.PUBLISHED_PROPERTIES,
+        *(frozen for frozen, _ in PARTS),
+    ),
+    checks=(
+        Check(
+            RESTATEMENTS,
+            "causes_add_up",
+            "The causes add up to the inventory's change since it was published.",
+            _unexplained,
+        ),
+        Check(
+            RESTATEMENTS,
+            "base_year_stable",
+            "The base year has moved by no more than `significance_threshold` since it was last published.",
+            _significant,
+            blocking=False,
+        ),
+    ),
+)

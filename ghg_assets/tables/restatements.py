@@ -1,0 +1,29 @@
+"""How published years have moved since."""
+
+from ghg_assets.tables.model import Column, Partitioning, Table
+from ghg_assets.tables.published import PUBLISHED_YEAR, VERSION
+from ghg_assets.tables.shared import ENTITY_ID, PROPERTY_ID, REPORTING_YEAR, YEAR
+
+RESTATEMENTS = Table(
+    "restatements",
+    "One row per published year, reporting year from it on, year in both windows, entity, property and cause "
+    "of change: scopes 1 to 3 as they stand, less as they were published. What did not change has no row.",
+    (
+        PUBLISHED_YEAR,
+        VERSION.but(description="The latest version of that publication, which is the one compared."),
+        REPORTING_YEAR,
+        YEAR,
+        ENTITY_ID,
+        PROPERTY_ID,
+        Column(
+            "cause",
+            "text",
+            "Why it changed.",
+            choices=("acquisition", "divestment", "share", "scope", "data", "factors", "method"),
+        ),
+        Column("location_tco2e", "number", "The change in location-based emissions, before offsets."),
+        Column("market_tco2e", "number", "The change in market-based emissions, before offsets."),
+    ),
+    key=("published_year", "reporting_year", "year", "entity_id", "property_id", "cause"),
+    partitioning=Partitioning.REPORTING_YEAR,
+)
