@@ -36,7 +36,9 @@ def changes_by_cause(pair: Comparison) -> pl.DataFrame:
         if touched.is_empty():
             continue
         is_touched = pl.col("property_id").is_in(touched.implode())
-        restated = _totals(assess(pair.ctx, Books(*(part.filter(is_touched) for part in vars(books).values())))[0])
+        restated = _totals(
+            assess(pair.ctx, Books(*(part.filter(is_touched) for part in vars(books).values())))[0]
+        )
         replaced = standing.filter(is_touched).with_columns(-pl.col(AMOUNTS))
         changes.append(pl.concat([restated, replaced]).with_columns(cause=pl.lit(cause)))
         standing = pl.concat([restated, standing.filter(~is_touched)])
@@ -119,4 +121,8 @@ def _differing(before: Frames, after: Frames) -> pl.Series:
 
 
 def _digests(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.select("property_id", digest=rows.hash_rows()).group_by("property_id").agg(pl.col("digest").sum())
+    return (
+        rows.select("property_id", digest=rows.hash_rows())
+        .group_by("property_id")
+        .agg(pl.col("digest").sum())
+    )

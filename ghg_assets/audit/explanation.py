@@ -1,0 +1,187 @@
+"""Trace one property's figure for a year back to bills, estimates, shares, factors and RECs."""
+
+import difflib
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import polars as pl
+
+from ghg_assets.errors import UserError
+from ghg_assets.shipped import sql_text
+from ghg_assets.tables.boundaries import HOLDING_PERIODS, SHARE_PERIODS
+from ghg_assets.tables.calendar import CALENDAR
+from ghg_assets.tables.estimates import UNFILLED_GAPS
+from ghg_assets.tables.factors import FACTORS
+from ghg_assets.tables.instruments import OFFSETS
+from ghg_assets.tables.inventory import FIGURES, INVENTORY, PROPERTY_INVENTORY
+from ghg_assets.tables.model import Table
+from ghg_assets.tables.registers import PROPERTIES
+from ghg_assets.tables.shared import UTILITY_UNITS
+from ghg_assets.tables.weather import WEATHER_MODELS
+from ghg_assets.warehouse.store import Store, quoted
+
+Json = dict[str, Any]
+
+SCOPE_DECISIONS = {
+    "tenant_paid": "the tenant pays the bill, so it is outside the inventory",
+    "pass_through": "the bill is passed through to the tenant, so it is outside the inventory",
+    "rebilled_submeter": "a submeter that is rebilled to a tenant",
+    "fuel_burned": "the landlord pays for fuel burned on site",
+    "energy_bought": "the landlord pays for energy made elsewhere",
+    "water_or_waste": "the landlord pays for water or waste",
+}
+BILL_FIELDS = ("billed_quantity", "billed_unit", "source_file", "source_row", "is_export")
+ESTIMATE_FIELDS = ("cause", "source_year", "method")
+LAST_DATE = pl.col("end_date").dt.offset_by("-1d").alias("last_date")
+
+
+@dataclass(frozen=True)
+class Figure:
+    reporting_year: int
+    year: int
+    entity_id: str
+    property_id: str
+
+
+def find_figure(
+    store: Store, property_id: str, year: int, entity_id: str, reporting_year: int | None
+) -> Figure:
+    """Without a reporting year: the current one if its window has the year, and else the newest that does."""
+    _require_known(property_id, _rows(store, PROPERTIES)["property_id"], "property")
+    inventory = _rows(store, INVENTORY)
+    _require_known(entity_id, inventory["entity_id"], "entity")
+    having = inventory.filter(year=year)["reporting_year"].unique().to_list()
+    if reporting_year is None and having:
+        current = _rows(store, CALENDAR)["reporting_year"].item()
+        reporting_year = current if current in having else max(having)
+    if reporting_year is None or reporting_year not in having:
+        windows = inventory.group_by("reporting_year").agg(pl.col("year").min()).sort("reporting_year")
+        wanted = "No reporting year" if reporting_year is None else f"No reporting year {reporting_year}"
+        raise UserError(
+            f"{wanted} in the warehouse covers {year}. It has "
+            + ", ".join(f"{last} (from {first})" for last, first in windows.rows())
+            + ". Add one with `ghg-assets run DIR --year Y`."
+        )
+    return Figure(reporting_year, year, entity_id, property_id)
+
+
+def explain(store: Store, figure: Figure) -> Json:
+    """The totals are summed from the lines, and `inventory` is the warehouse's own row, to compare."""
+    key = asdict(figure)
+    shares = _rows(store, SHARE_PERIODS, **key).sort("start_date")
+    lines = store.query(sql_text("explain/lines"), shares=shares, **key)
+    accounts = [
+        _account(store, row, lines.filter(account_id=row["account_id"]))
+        for row in store.query(sql_text("explain/accounts"), **key).to_dicts()
+    ]
+    counted = [account for account in accounts if account["scope"]]
+    held = _rows(store, HOLDING_PERIODS, entity_id=figure.entity_id, property_id=figure.property_id)
+    gaps = _rows(store, UNFILLED_GAPS, property_id=figure.property_id).with_columns(LAST_DATE)
+    gaps = gaps.filter(
+        pl.col("start_date").dt.year() <= figure.year, pl.col("last_date").dt.year() >= figure.year
+    )
+    stated = _rows(store, PROPERTY_INVENTORY, **key).select(column.name for column in FIGURES).to_dicts()
+    return key | {
+        "name": _rows(store, PROPERTIES, property_id=figure.property_id)["name"].item(),
+        "location_tco2e": sum(account["location_tco2e"] for account in counted),
+        "market_tco2e": sum(account["market_tco2e"] for account in counted),
+        "inventory": stated[0] if stated else None,
+        "holdings": _holdings(held),
+        "shares": shares.select("start_date", LAST_DATE, "share").to_dicts(),
+        "accounts": accounts,
+        "recs": store.query(sql_text("explain/recs"), **key).to_dicts(),
+        "offsets": _rows(store, OFFSETS, property_id=figure.property_id, year=figure.year)
+        .sort("source_file", "source_row")
+        .select("tco2e", "source_file", "source_row")
+        .to_dicts(),
+        "unfilled_gaps": gaps.sort("account_id", "start_date")
+        .select("account_id", "start_date", "last_date", "message")
+        .to_dicts(),
+    }
+
+
+def _holdings(held: pl.DataFrame) -> list[Json]:
+    """An open end is null again, as the register had it."""
+    start, last = pl.col("start_date"), LAST_DATE
+    return (
+        held.sort("start_date")
+        .select(
+            pl.when(start.dt.year() > 1900).then(start),
+            pl.when(last.dt.year() < 2200).then(last),
+            "share",
+            "held_to_closure",
+            "source_file",
+            "source_row",
+        )
+        .to_dicts()
+    )
+
+
+def _account(store: Store, row: Json, lines: pl.DataFrame) -> Json:
+    location, market = (_factor(store, row[f"{basis}_factor_id"]) for basis in ("location", "market"))
+    per_unit, per_unit_market = (
+        factor["kgco2e_per_unit"] / 1000 if factor else 0.0 for factor in (location, market)
+    )
+    lines = lines.with_columns(location_tco2e=pl.col("counted_quantity") * per_unit).drop("account_id")
+    adjustments = _adjustments(row, float(lines["counted_quantity"].sum()))
+    quantity = lines["counted_quantity"].sum() + sum(adjustments.values())
+    estimates = lines.filter(kind="estimate").drop("kind", *BILL_FIELDS).to_dicts()
+    return {
+        name: row[name] for name in ("account_id", "utility", "parent_account_id", "scope", "scope_reason")
+    } | {
+        "scope_decision": SCOPE_DECISIONS[row["scope_reason"]],
+        "unit": UTILITY_UNITS[row["utility"]],
+        "location_factor": location,
+        "market_factor": market,
+        "bills": lines.filter(kind="bill").drop("kind", *ESTIMATE_FIELDS).to_dicts(),
+        "estimates": [line | {"model": _model(store, row["account_id"], line)} for line in estimates],
+        "adjustments": [
+            {"reason": reason, "counted_quantity": amount, "location_tco2e": amount * per_unit}
+            for reason, amount in adjustments.items()
+        ],
+        "quantity": quantity,
+        "rec_kwh": row["rec_kwh"],
+        "location_tco2e": quantity * per_unit,
+        "market_tco2e": max(quantity - row["rec_kwh"], 0) * per_unit_market,
+    }
+
+
+def _adjustments(row: Json, billed: float) -> dict[str, float]:
+    amounts = {
+        "credits cannot take the year below zero": max(-billed, 0),
+        "above the parent meter, so capped": -row["capped_quantity"],
+        "moved to its submeters": row["quantity"] + row["capped_quantity"] - row["metered_quantity"],
+    }
+    return {reason: amount for reason, amount in amounts.items() if abs(amount) > 1e-12 * abs(billed)}
+
+
+def _factor(store: Store, factor_id: int | None) -> Json | None:
+    return None if factor_id is None else _rows(store, FACTORS, factor_id=factor_id).row(0, named=True)
+
+
+def _model(store: Store, account_id: str, estimate: Json) -> Json | None:
+    if estimate["basis"] != "weather_model":
+        return None
+    return next(
+        iter(_rows(store, WEATHER_MODELS, account_id=account_id, year=estimate["source_year"]).to_dicts()),
+        None,
+    )
+
+
+def _rows(store: Store, table: Table, **match: object) -> pl.DataFrame:
+    where = " and ".join(f"{quoted(name)} = ${name}" for name in match) or "true"
+    return store.query(
+        f"select {', '.join(map(quoted, table.schema))} from {quoted(table.name)} where {where}", **match
+    )
+
+
+def _require_known(name: str, known: pl.Series, kind: str) -> None:
+    names = known.unique().sort().to_list()
+    if name not in names:
+        near = difflib.get_close_matches(name, names) or names[:5]
+        hint = (
+            f"It has, among others: {', '.join(near)}."
+            if near
+            else "It has none: add properties.csv and run again."
+        )
+        raise UserError(f"The warehouse has no {kind} '{name}'. {hint}")

@@ -1,0 +1,167 @@
+"""An explanation, laid out for a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from ghg_assets.audit.explanation import Json
+from ghg_assets.tables.shared import MANAGER
+
+Lines = Iterator[str]
+
+
+def as_text(trace: Json) -> str:
+    name = f" ({trace['name']})" if trace["name"] else ""
+    view = "operational control" if trace["entity_id"] == MANAGER else "equity share"
+    heading = [
+        f"Property {trace['property_id']}{name}, {trace['year']}",
+        f"Entity {trace['entity_id']} ({view}), as restated in reporting year {trace['reporting_year']}",
+    ]
+    sections = [heading, _shares(trace), *map(_account, trace["accounts"])]
+    sections += [_gaps(trace), _recs(trace), _offsets(trace), _totals(trace)]
+    return "\n\n".join(text for section in sections if (text := "\n".join(section)))
+
+
+def _shares(trace: Json) -> Lines:
+    yield "Share"
+    for held in trace["holdings"]:
+        closure = ", when it closed" if held["held_to_closure"] else ""
+        yield f"  held     {_days(held)}{closure}: {held['share']:.2%} ({_place(held)})"
+    for period in trace["shares"]:
+        yield f"  counted  {_days(period)}: {period['share']:.2%}"
+    yield (
+        f"  Each day on which the building stood counts with the share held on that day of {trace['reporting_year']}."
+    )
+    if not trace["shares"]:
+        yield f"  That leaves no day of {trace['year']}, so this property is not in the figure."
+
+
+def _account(account: Json) -> Lines:
+    scope = f"Scope {account['scope']}" if account["scope"] else "Tenant emissions"
+    parent = f" (parent {account['parent_account_id']})" if account["parent_account_id"] else ""
+    unit = account["unit"]
+    yield f"Account {account['account_id']}, {account['utility']}"
+    yield f"  {scope}: {account['scope_decision']}{parent}."
+    yield f"  Factor: {_factor(account['location_factor'])}"
+    if account["scope"] and account["market_factor"] != account["location_factor"]:
+        yield f"  Market factor: {_factor(account['market_factor'])}"
+    periods = sorted([*account["bills"], *account["estimates"]], key=lambda line: line["start_date"])
+    if not periods:
+        yield "  No bill or estimate touches this year."
+        return
+    rows = [("Days", unit, "Days x share", f"Counted {unit}", "tCO2e", "From")]
+    rows += [
+        (
+            _days(line),
+            f"{line['quantity']:,.2f}",
+            f"{line['weighted_days']:.2f} of {line['days']}",
+            *_counted(line),
+            _origin(line, unit),
+        )
+        for line in periods
+    ]
+    rows += [("Adjustment", "", "", *_counted(line), line["reason"]) for line in account["adjustments"]]
+    rows.append(("Total", "", "", f"{account['quantity']:z,.2f}", f"{account['location_tco2e']:z,.3f}", ""))
+    yield from _table(rows, "<>>>><")
+    if account["scope"] and (account["rec_kwh"] or account["market_factor"] != account["location_factor"]):
+        covered = f", after {account['rec_kwh']:,.2f} kWh of RECs" if account["rec_kwh"] else ""
+        yield f"  Market-based: {account['market_tco2e']:,.3f} tCO2e{covered}"
+
+
+def _counted(line: Json) -> tuple[str, str]:
+    return f"{line['counted_quantity']:z,.2f}", f"{line['location_tco2e']:z,.3f}"
+
+
+def _origin(line: Json, unit: str) -> str:
+    if "method" in line:
+        return f"estimate ({line['basis']}, {line['cause']}): {line['method']}"
+    remarks = [_place(line)]
+    if line["billed_quantity"] != line["quantity"] and line["billed_unit"] != unit:
+        remarks.append(f"billed as {line['billed_quantity']:,.10g} {line['billed_unit']}")
+    if line["basis"] != "actual":
+        remarks.append("estimated by the utility")
+    if line["is_export"]:
+        remarks.append("an export, which counts for nothing")
+    return "; ".join(remarks)
+
+
+def _factor(factor: Json | None) -> str:
+    if factor is None:
+        return "none"
+    which = factor["supplier"] or ("residual mix" if factor["basis"] == "residual" else None)
+    label = ", ".join(str(part) for part in (factor["region"], factor["year"], which) if part)
+    source = [factor["source"], factor["edition"], factor["source_file"] and _place(factor)]
+    if factor["source"] == factor["source_file"]:
+        del source[0]
+    return f"{factor['kgco2e_per_unit']:.7g} kgCO2e/{factor['unit']} ({label}). Source: {'; '.join(filter(None, source))}"
+
+
+def _gaps(trace: Json) -> Lines:
+    if trace["unfilled_gaps"]:
+        yield "Neither billed nor estimated"
+        yield from (
+            f"  {gap['account_id']}, {_days(gap)}: {gap['message']}" for gap in trace["unfilled_gaps"]
+        )
+
+
+def _recs(trace: Json) -> Lines:
+    if not trace["recs"]:
+        return
+    yield "RECs"
+    rows = [("Contract", "Days", "Terms", "Counted kWh", "From")]
+    for rec in trace["recs"]:
+        terms = f"{rec['mwh']:,.10g} MWh" if rec["share"] is None else f"{rec['share']:.2%} of electricity"
+        remark = "" if rec["meets_quality_criteria"] else "; fails the quality criteria"
+        rows.append(
+            (rec["contract_id"], _days(rec), terms, f"{rec['claimed_kwh']:,.2f}", _place(rec) + remark)
+        )
+    yield from _table(rows, "<<<><")
+    applied = sum(account["rec_kwh"] for account in trace["accounts"])
+    surplus = sum(rec["claimed_kwh"] for rec in trace["recs"]) - applied
+    yield f"  {applied:,.2f} kWh cover scope 2 and then scope 3; a surplus of {surplus:z,.2f} kWh is dropped."
+
+
+def _offsets(trace: Json) -> Lines:
+    if trace["offsets"]:
+        yield "Offsets, spread over the year's managed days and weighted by share"
+        yield from (f"  {offset['tco2e']:,.3f} tCO2e ({_place(offset)})" for offset in trace["offsets"])
+
+
+def _totals(trace: Json) -> Lines:
+    stated = trace["inventory"] or {}
+
+    def row(label: str, figures: Json, prefix: str = "") -> tuple[str, ...]:
+        return label, *(
+            f"{figures.get(f'{prefix}{basis}_tco2e', 0):z,.3f}" for basis in ("location", "market")
+        )
+
+    rows: list[tuple[str, ...]] = [("", "Location-based", "Market-based")]
+    for scope in (1, 2, 3):
+        accounts = [account for account in trace["accounts"] if account["scope"] == scope]
+        sums = {
+            name: sum(account[name] for account in accounts) for name in ("location_tco2e", "market_tco2e")
+        }
+        rows.append(row(f"Scope {scope}", sums))
+    offsets = f"{-stated.get('offsets_tco2e', 0):z,.3f}"
+    rows += [row("Sum of the lines above", trace), row("In the inventory", stated)]
+    rows += [("Offsets", offsets, offsets), row("Net", stated, "net_")]
+    yield "Totals, in tCO2e"
+    yield from _table(rows, "<>>")
+    if stated.get("location_estimated_share"):
+        yield f"  {stated['location_estimated_share']:.1%} of the location-based figure is estimated."
+
+
+def _days(period: Json) -> str:
+    start, last = period["start_date"], period["last_date"]
+    if start and last:
+        return f"{start} to {last}"
+    return f"from {start}" if start else f"to {last}" if last else "throughout"
+
+
+def _place(row: Json) -> str:
+    return f"{row['source_file']}, row {row['source_row']}"
+
+
+def _table(rows: Sequence[Sequence[str]], alignments: str) -> Lines:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (f"{cell:{align}{width}}" for cell, align, width in zip(row, alignments, widths, strict=True))
+        yield ("  " + "  ".join(cells)).rstrip()
