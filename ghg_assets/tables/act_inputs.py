@@ -4,6 +4,8 @@ from ghg_assets.tables.model import Column, Table
 from ghg_assets.tables.shared import ENTITY_ID, MANAGER, PROPERTY_ID, PROVENANCE, UTILITY_UNITS, YEAR
 
 MANAGED = "managed"
+NARRATIVE = "narrative"
+TREND = "trend"
 ENERGY_UTILITIES = tuple(name for name in UTILITY_UNITS if not name.startswith(("water", "waste")))
 
 ASSESSED_ENTITY = ENTITY_ID.but(default=MANAGER)
