@@ -56,4 +56,6 @@ class Company:
         if pathway is None or self.settings.benchmark == "pathway":
             return pathway
         start = self.current(boundary) if start_year is None else self.intensities.get(start_year)
-        return None if start is None else pathway.converging(start_year or self.year, start, years("last_year"))
+        return (
+            None if start is None else pathway.converging(start_year or self.year, start, years("last_year"))
+        )

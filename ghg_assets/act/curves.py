@@ -43,6 +43,10 @@ class Curve:
             return self
         years = np.arange(year, max(last_year, int(self.years[-1])) + 1)
         first, end = self.at(year), self.at(last_year)
-        left = (last_year - years) / (last_year - year) if first == end else (self.over(years) - end) / (first - end)
+        left = (
+            (last_year - years) / (last_year - year)
+            if first == end
+            else (self.over(years) - end) / (first - end)
+        )
         values = self.over(years) + (start - first) * np.where(years < last_year, left, 0)
         return Curve.of(years, np.maximum(values, 0))

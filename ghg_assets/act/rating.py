@@ -48,7 +48,9 @@ def indicator_rows(scores: dict[str, dict[str, Score]]) -> pl.DataFrame:
         .join(indicators(), on="indicator", maintain_order="left")
         .with_columns(points=full * pl.col("score").fill_null(0))
         .with_columns(points_left=(full - pl.col("points")).round(DIGITS))
-        .with_columns(priority=pl.when(left > 0).then(left.rank("ordinal", descending=True).over("entity_id")))
+        .with_columns(
+            priority=pl.when(left > 0).then(left.rank("ordinal", descending=True).over("entity_id"))
+        )
     )
 
 
@@ -66,7 +68,9 @@ def module_rows(scored: pl.DataFrame) -> pl.DataFrame:
 def rating_row(scores: dict[str, Score], answers: Sequence[Answer]) -> Row:
     assessed = [
         (weight, value, signals_trend)
-        for number, weight, signals_trend in indicators().select("indicator", "weight", "signals_trend").rows()
+        for number, weight, signals_trend in indicators()
+        .select("indicator", "weight", "signals_trend")
+        .rows()
         if (value := scores[number].value) is not None
     ]
     assessed_weight = round(math.fsum(weight for weight, _, _ in assessed), DIGITS)
@@ -81,7 +85,9 @@ def rating_row(scores: dict[str, Score], answers: Sequence[Answer]) -> Row:
         "narrative": narrative,
         "narrative_points": narrative_points,
         "trend": trend,
-        "suggested_trend": _suggested_trend([(weight, value) for weight, value, signals in assessed if signals]),
+        "suggested_trend": _suggested_trend(
+            [(weight, value) for weight, value, signals in assessed if signals]
+        ),
         "assessed_weight": assessed_weight,
         "not_assessed_weight": round(1 - assessed_weight, DIGITS),
         "note": _note(assessed_weight, narrative, trend),

@@ -1,5 +1,5 @@
 """The steps of this stage."""
 
-from ghg_assets.pipeline.step import Step
+from ghg_assets.act.inputs import INPUT_STEPS
 
-STEPS: tuple[Step, ...] = ()
+STEPS = INPUT_STEPS

@@ -22,11 +22,15 @@ PATHWAY_ZONES = Source(
         ZONE,
         BUILDING_TYPE,
         YEAR,
-        Column("direct_mtco2e", "number", "Emissions from fuel burned in them, in million tonnes.", minimum=0),
+        Column(
+            "direct_mtco2e", "number", "Emissions from fuel burned in them, in million tonnes.", minimum=0
+        ),
         Column("floor_area_million_m2", "number", "Their floor area.", minimum=0),
         Column("electricity_twh", "number", "Their electricity use. One TWh is 3.6 PJ.", minimum=0),
         KGCO2E_KWH.but(description="The zone's grid factor."),
-        KWH_M2.but(description="Their mean energy intensity today, on any one row. pathway_countries needs it."),
+        KWH_M2.but(
+            description="Their mean energy intensity today, on any one row. pathway_countries needs it."
+        ),
         CITATION,
     ),
 )
@@ -40,7 +44,9 @@ PATHWAY_COUNTRIES = Source(
         ZONE,
         BUILDING_TYPE,
         KWH_M2.but(description="Its mean energy intensity today. Blank takes the mean of the zone's others."),
-        KGCO2E_KWH.but(description="Its grid factor in the zone's first year. Blank takes the zone's.", nullable=True),
+        KGCO2E_KWH.but(
+            description="Its grid factor in the zone's first year. Blank takes the zone's.", nullable=True
+        ),
         CITATION,
     ),
 )
@@ -56,7 +62,9 @@ def reference_pathways(ctx: Context, zones: pl.DataFrame, countries: pl.DataFram
 def _check_zones(zones: pl.DataFrame) -> None:
     refuse_repeats(zones, (*SECTOR, "year"))
     refuse(zones, pl.col("floor_area_million_m2") == 0, "the floor area is zero", "Give the floor area.")
-    refuse(zones, pl.col("kwh_m2") == 0, "kwh_m2 is zero", "Give the zone's energy intensity, or leave it blank.")
+    refuse(
+        zones, pl.col("kwh_m2") == 0, "kwh_m2 is zero", "Give the zone's energy intensity, or leave it blank."
+    )
     refuse(
         zones,
         pl.col("kwh_m2") != pl.col("kwh_m2").drop_nulls().first().over(SECTOR),

@@ -25,7 +25,9 @@ def _results(name: str, description: str, key: tuple[Column, ...], values: tuple
 MODULE = Column("module", "text", "The methodology's group of indicators.")
 WEIGHT = Column("weight", "fraction", "Its share of the performance score.", minimum=0, maximum=1)
 ASSESSED_WEIGHT = WEIGHT.but(name="assessed_weight", description="The weight of the indicators assessed.")
-POINTS = Column("points", "number", "What it adds to the performance score, out of 20.", minimum=0, maximum=20)
+POINTS = Column(
+    "points", "number", "What it adds to the performance score, out of 20.", minimum=0, maximum=20
+)
 POINTS_LEFT = POINTS.but(name="points_left", description="What a full score would add to that.")
 CARBON_YEAR = YEAR.but(
     name="carbon_misalignment_year",
@@ -134,7 +136,9 @@ ACT_RATING = _results(
         Column("trend", "text", "The assessor's view of the direction.", nullable=True, choices=TRENDS),
         Column("suggested_trend", "text", "What the forward indicators suggest.", True, choices=TRENDS),
         ASSESSED_WEIGHT,
-        WEIGHT.but(name="not_assessed_weight", description="The weight that earned nothing for lack of input."),
+        WEIGHT.but(
+            name="not_assessed_weight", description="The weight that earned nothing for lack of input."
+        ),
         CARBON_YEAR.but(description="The first year in which the projection is above the benchmark."),
         ENERGY_YEAR,
         Column("note", "text", "That the rating is unofficial, and what it lacks."),

@@ -59,6 +59,9 @@ PATHWAY_MATCHES = Table(
         Column("pathway_region", "text", "The pathway's `region`."),
         Column("pathway_class", "text", "The pathway's `asset_class`, or `mean` for that of the region's."),
         Column("grid_pathway_region", "text", "The `region` in `grid_pathways`.", nullable=True),
+        Column(
+            "grid_is_proxy", "boolean", "Whether that is a country or zone, and gives only a rate of change."
+        ),
         Column("proxy", "text", "What stands in for its own pathway, and why.", nullable=True),
     ),
     key=("property_id", "boundary"),

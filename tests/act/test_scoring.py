@@ -17,7 +17,9 @@ def due(*years_ahead, **fields):
 
 
 def company(*given, now=80.0, **fields):
-    return Company(YEAR, **{"intensities": {YEAR: now}, "pathways": {"managed": PATHWAY}, **fields}, targets=given)
+    return Company(
+        YEAR, **{"intensities": {YEAR: now}, "pathways": {"managed": PATHWAY}, **fields}, targets=given
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,7 +49,9 @@ def test_lock_in(locked_in, budget, score):
     assert scoring.lock_in_score(locked_in, budget) == approx(score)
 
 
-@pytest.mark.parametrize(("ahead", "score"), [(26, 0.5), (25, 0.35), (15, 0.35), (14, 0.2), (10, 0.2), (9, 0)])
+@pytest.mark.parametrize(
+    ("ahead", "score"), [(26, 0.5), (25, 0.35), (15, 0.35), (14, 0.2), (10, 0.2), (9, 0)]
+)
 def test_horizon_of_a_lone_target(ahead, score):
     assert targets.time_horizon(company(*due(ahead))).value == score
 
@@ -91,7 +95,9 @@ def test_broad_targets_are_preferred():
 @pytest.mark.parametrize(("now", "score"), [(20, 1), (60, 1), (70, 0.6), (100, 0), (120, 0), (10, 1)])
 def test_progress_halfway_through(now, score):
     # At 70, 5/8 of the cut is left for half of the time: p = 0.8.
-    assert targets.track_record(company(Target("managed", 2015, 100, 2025, 20), now=now)).value == approx(score)
+    assert targets.track_record(company(Target("managed", 2015, 100, 2025, 20), now=now)).value == approx(
+        score
+    )
 
 
 @pytest.mark.parametrize(
@@ -99,7 +105,9 @@ def test_progress_halfway_through(now, score):
 )
 def test_past_targets_count_a_quarter_for_ten_years(target_year, achieved, score):
     past = Target("managed", 2000, 120, target_year, 90, achieved_kgco2e_m2=achieved)
-    assert targets.track_record(company(past, Target("managed", 2015, 100, 2025, 20), now=70)).value == approx(score)
+    assert targets.track_record(
+        company(past, Target("managed", 2015, 100, 2025, 20), now=70)
+    ).value == approx(score)
 
 
 def test_a_past_target_is_judged_on_the_bills_of_its_year():

@@ -1,0 +1,191 @@
+"""Which pathway each property takes, and what stands in where its own is missing."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from ghg_assets.act.pathways import MEAN
+from ghg_assets.act.places import CANADA_OR_CALIFORNIA, COUNTRIES, SECTOR_AVERAGE, ZONE, class_key, place_key
+from ghg_assets.feeds.register import read_register
+from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_unknown
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Source
+from ghg_assets.shipped import reference
+from ghg_assets.tables.act_inputs import MANAGED, PATHWAY_CLASS, PATHWAY_MATCHES
+from ghg_assets.tables.model import Column
+from ghg_assets.tables.registers import ASSET_CLASS, PROPERTIES
+from ghg_assets.tables.shared import AREA_FT2, AREA_M2, M2_PER_FT2, PROPERTY_ID
+
+BUILDING_USES = Source(
+    "building_uses",
+    "One row per property and use, for mixed-use buildings and for those that need a particular pathway.",
+    (
+        PROPERTY_ID,
+        PATHWAY_CLASS.but(description="An asset class, or a property type that the pathways name."),
+        AREA_FT2.but(description="The area in that use. Not needed where a property has one row."),
+        AREA_M2.but(description="The area in that use. Not needed where a property has one row."),
+        Column("pathway_region", "text", "A region of the pathways to try first.", nullable=True),
+    ),
+)
+KIND = ("country", "region", "grid_region", "pathway_region", "main_use")
+PROXIES_NOTED = 10
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What decides a building's pathway."""
+
+    country: str
+    region: str
+    grid_region: str | None
+    pathway_region: str | None
+    main_use: str
+
+    def own_places(self) -> list[str]:
+        # CRREM's US regions join a grid region to a climate zone, as in NYSTc_Mixed mild_4A.
+        named = [self.pathway_region, self.pathway_region.partition("_")[0]] if self.pathway_region else []
+        local = [*named, self.grid_region, f"{self.country}-{self.region}"]
+        return [place_key(name) for name in local if name]
+
+    def places(self) -> list[str]:
+        return [*self.own_places(), COUNTRIES[self.country], ZONE]
+
+    def classes(self) -> list[list[str]]:
+        """Its own property type if it has one; then its asset class and the types in it; then averages."""
+        types = reference("act/property_types").select("property_type", "asset_class").rows()
+        use = class_key(self.main_use)
+        broad = next((asset_class for name, asset_class in types if class_key(name) == use), use)
+        within = [class_key(name) for name, asset_class in types if asset_class == broad]
+        averages = [*([] if broad == "residential" else ["services"]), SECTOR_AVERAGE, "other"]
+        return [[] if use == broad else [use], [broad, *within], averages]
+
+
+def match_pathways(ctx: Context, pathways: pl.DataFrame, grids: pl.DataFrame) -> pl.DataFrame:
+    properties = ctx.read(PROPERTIES, "property_id", "country", "region", "grid_region", "asset_class")
+    buildings = properties.join(_main_uses(ctx, properties, pathways), on="property_id", how="left")
+    buildings = buildings.with_columns(pl.col("main_use").fill_null(pl.col("asset_class")))
+    kinds = [Kind(*row) for row in buildings.select(KIND).unique().sort(KIND).rows()]
+    grid_regions = _regions(ctx, grids, kinds)
+    found = []
+    for (boundary,), rows in pathways.sort("boundary").group_by("boundary", maintain_order=True):
+        regions, offered = _regions(ctx, rows, kinds), rows.select("region", "asset_class").unique().rows()
+        classes = {(region, class_key(name)): name for region, name in offered}
+        for kind in kinds:
+            if match := _match(kind, regions, classes):
+                found.append({**vars(kind), "boundary": boundary, **match, **_grid(kind, grid_regions)})
+    _note_unknown_classes(ctx, pathways, buildings)
+    if not found:
+        matches = PATHWAY_MATCHES.empty()
+    else:
+        texts = {name: pl.String for name in found[0]} | {"grid_is_proxy": pl.Boolean}
+        matches = buildings.join(pl.DataFrame(found, texts), on=KIND, nulls_equal=True)
+        matches = matches.with_columns(pathway_region="matched_region")
+    if MANAGED in pathways["boundary"]:
+        _note_proxies(ctx, matches.filter(boundary=MANAGED), buildings)
+    return matches
+
+
+def _match(
+    kind: Kind, regions: dict[str, str], classes: dict[tuple[str, str], str]
+) -> dict[str, object] | None:
+    """The right use in a wider place comes before another use in the right place."""
+    near = [(place, regions[place]) for place in kind.places() if place in regions]
+    options = [
+        (place, region, classes[region, name])
+        for names in kind.classes()
+        for place, region in near
+        for name in names
+        if (region, name) in classes
+    ]
+    options += [(place, region, MEAN) for place, region in near]
+    if not options:
+        return None
+    place, region, name = options[0]
+    own_place, own_use = place in kind.own_places(), class_key(name) == class_key(kind.main_use)
+    used = f"the mean of the pathways of {region}" if name == MEAN else f"the pathway for {name} in {region}"
+    proxy = f"{kind.main_use} in {kind.country}-{kind.region} has no pathway of its own, and takes {used}"
+    return {
+        "matched_region": region,
+        "pathway_class": name,
+        "proxy": None if own_place and own_use else proxy,
+    }
+
+
+def _grid(kind: Kind, regions: dict[str, str]) -> dict[str, object]:
+    place = next((place for place in kind.places() if place in regions), "")
+    return {
+        "grid_pathway_region": regions.get(place),
+        "grid_is_proxy": place in (COUNTRIES[kind.country], ZONE),
+    }
+
+
+def _regions(ctx: Context, rows: pl.DataFrame, kinds: list[Kind]) -> dict[str, str]:
+    """Each region's key and spelling. A bare CA is Canada if a Canadian property needs it to be."""
+    regions = {place_key(name): name for name in rows["region"].unique()}
+    if CANADA_OR_CALIFORNIA in regions:
+        needed = any(kind.country == "CA" and not regions.keys() & set(kind.own_places()) for kind in kinds)
+        californian = any((kind.country, kind.region) == ("US", "CA") for kind in kinds)
+        meant = "California" if californian and not needed and COUNTRIES["US"] not in regions else "Canada"
+        regions.setdefault(place_key(meant), regions.pop(CANADA_OR_CALIFORNIA))
+        if californian:
+            ctx.note(f"The pathway region CA was read as {meant}. Write Canada or California to settle it.")
+    return regions
+
+
+def _main_uses(ctx: Context, properties: pl.DataFrame, pathways: pl.DataFrame) -> pl.DataFrame:
+    rows = read_register(ctx, BUILDING_USES)
+    refuse_unknown(rows, "property_id", properties["property_id"], "properties.csv")
+    refuse_repeats(rows, ("property_id", "asset_class"))
+    area = pl.coalesce("area_m2", pl.col("area_ft2") * M2_PER_FT2)
+    mixed = pl.len().over("property_id") > 1
+    refuse(rows, mixed & area.is_null(), "'{property_id}' has several uses, and this one no area", "Give it.")
+    classes = _known_classes() | set(map(class_key, pathways["asset_class"].unique()))
+    refuse(
+        rows,
+        pl.col("asset_class").is_in(
+            [name for name in rows["asset_class"].unique() if class_key(name) not in classes]
+        ),
+        "asset_class '{asset_class}' is not known",
+        f"Use a property type of the pathways, or one of: {', '.join(ASSET_CLASS.choices)}.",
+    )
+    if pathways.height:
+        regions = set(map(place_key, pathways["region"].unique()))
+        unknown = [
+            name for name in rows["pathway_region"].drop_nulls().unique() if place_key(name) not in regions
+        ]
+        cause = "pathway_region '{pathway_region}' is not in the pathways"
+        refuse(rows, pl.col("pathway_region").is_in(unknown), cause, "Correct it, or leave it blank.")
+    return (
+        rows.sort(area, "source_row", descending=[True, False])
+        .group_by("property_id")
+        .agg(pl.col("pathway_region").drop_nulls().first(), main_use=pl.col("asset_class").first())
+    )
+
+
+def _known_classes() -> set[str]:
+    names = (*ASSET_CLASS.choices, *reference("act/property_types")["property_type"], "services")
+    return {SECTOR_AVERAGE, *map(class_key, names)}
+
+
+def _note_unknown_classes(ctx: Context, pathways: pl.DataFrame, buildings: pl.DataFrame) -> None:
+    known = _known_classes() | set(map(class_key, buildings["main_use"].unique()))
+    if unknown := sorted(name for name in pathways["asset_class"].unique() if class_key(name) not in known):
+        ctx.note(
+            f"The pathways name asset classes that no property has: {', '.join(unknown)}. "
+            "Correct them, or give them to properties in building_uses.csv."
+        )
+
+
+def _note_proxies(ctx: Context, matches: pl.DataFrame, buildings: pl.DataFrame) -> None:
+    proxies = matches["proxy"].drop_nulls().value_counts().sort("count", "proxy", descending=[True, False])
+    for proxy, count in proxies.head(PROXIES_NOTED).rows():
+        ctx.note(f"Pathway proxy for {count:,} building(s): {proxy}.")
+    if proxies.height > PROXIES_NOTED:
+        ctx.note(f"The table pathway_matches has {proxies.height - PROXIES_NOTED} more pathway proxies.")
+    unmatched = buildings.join(matches, on="property_id", how="anti")
+    if unmatched.height:
+        places = unmatched.select(pl.format("{}-{}", "country", "region").unique().sort()).to_series()
+        ctx.note(
+            f"{unmatched.height:,} building(s) in {', '.join(places)} have no pathway. Add one for the region, "
+            "the country or North America, or name a pathway_region in building_uses.csv."
+        )

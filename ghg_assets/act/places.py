@@ -1,0 +1,38 @@
+"""One key for each way of writing a pathway's region or asset class."""
+
+from functools import cache
+
+import polars as pl
+
+from ghg_assets.feeds.spellings import plain, value_spellings
+from ghg_assets.registers.places import region_codes
+from ghg_assets.shipped import reference
+
+COUNTRIES = {"CA": "canada", "US": "unitedstates"}
+# The methodology's zone for both countries.
+ZONE = "northamerica"
+CANADA_OR_CALIFORNIA = "ca"
+SECTOR_AVERAGE = "all"
+
+
+@cache
+def place_key(name: str) -> str:
+    text = plain(name)
+    if text == CANADA_OR_CALIFORNIA:
+        return text
+    if text in ("usaandcanada", "usandcanada"):
+        return ZONE
+    if country := value_spellings("country").get(text):
+        return COUNTRIES[country]
+    region = region_codes(pl.Series([name])).item()
+    return f"region {region}" if region else text
+
+
+@cache
+def class_key(name: str) -> str:
+    text = plain(name)
+    if text in ("", "average", "sector", "sectoraverage"):
+        return SECTOR_AVERAGE
+    # A publisher may have several types within one asset class, so they stay apart.
+    is_type = text in map(plain, reference("act/property_types")["property_type"])
+    return text if is_type else value_spellings("asset_class").get(text, text)
