@@ -34,6 +34,8 @@ class Company:
     pathways: dict[str, Curve] = field(default_factory=dict)
     projection: Curve | None = None
     projection_basis: str = ""
+    energy_projection: Curve | None = None
+    energy_pathway: Curve | None = None
 
     def current(self, boundary: str) -> float | None:
         if boundary == MANAGED:

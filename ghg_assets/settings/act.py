@@ -18,3 +18,5 @@ class ActSettings(Section):
     """A building counts in a year when bills and estimates cover this share of its energy days."""
     min_billed_share: float = Field(default=0.5, ge=0, le=1)
     """A year has an intensity when bills, not estimates, cover this share of the floor area and days."""
+    common_area_share: float = Field(default=0.2, ge=0, lt=1)
+    """The share of a building's floor taken as common area, where no account gives it."""

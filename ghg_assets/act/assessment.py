@@ -1,0 +1,186 @@
+"""Assess every entity for one reporting year."""
+
+from collections import defaultdict
+from dataclasses import fields, replace
+from typing import TypeVar
+
+import polars as pl
+
+from ghg_assets.act import energy, stock
+from ghg_assets.act.buildings import LEFT_OUT, Projection, last_year, look_ahead
+from ghg_assets.act.company import Company, Target
+from ghg_assets.act.curves import Curve
+from ghg_assets.act.energy import WHOLE_YEAR, Measured
+from ghg_assets.act.maturity import Answer
+from ghg_assets.act.paths import misalignment_years, path_rows
+from ghg_assets.act.pathways import Library, Pathway, blend
+from ghg_assets.act.rating import indicator_rows, module_rows, rating_row, score_all
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Built
+from ghg_assets.tables.act import (
+    ACT_BUILDINGS,
+    ACT_ENERGY,
+    ACT_INDICATORS,
+    ACT_MODULES,
+    ACT_PATHS,
+    ACT_RATING,
+    UNOFFICIAL,
+)
+from ghg_assets.tables.act_inputs import (
+    ACT_ANSWERS,
+    BOUNDARY,
+    MANAGED,
+    PATHWAY_MATCHES,
+    PATHWAYS,
+    PROJECTIONS,
+    TARGETS,
+)
+from ghg_assets.tables.boundaries import HOLDING_PERIODS
+from ghg_assets.tables.model import Table
+from ghg_assets.tables.shared import MANAGER
+
+TABLES = (ACT_ENERGY, ACT_BUILDINGS, ACT_PATHS, ACT_INDICATORS, ACT_MODULES, ACT_RATING)
+READS = (*energy.READS, *stock.READS, PATHWAYS, PATHWAY_MATCHES, TARGETS, PROJECTIONS, ACT_ANSWERS)
+Record = TypeVar("Record", Target, Answer)
+
+
+def assess(ctx: Context) -> Built:
+    for table, rows in _tables(ctx):
+        rows = rows.filter(pl.col("entity_id") != WHOLE_YEAR) if rows.height else rows
+        yield table, rows.with_columns(reporting_year=pl.lit(ctx.year))
+
+
+def _tables(ctx: Context) -> Built:
+    targets, answers = _by_entity(ctx, TARGETS, Target), _by_entity(ctx, ACT_ANSWERS, Answer)
+    pathways = ctx.read(PATHWAYS)
+    companies = {
+        entity: Company(ctx.year, ctx.settings.act, tuple(targets[entity]))
+        for entity in _entities(ctx, {*targets, *answers})
+    }
+    # Without these nothing needs the bills, so nothing that they lack can stop the run.
+    if companies and (pathways.height or any(targets.values())):
+        measured, library = energy.measure(ctx), Library(pathways)
+        outlooks = look_ahead(ctx, measured, library)
+        benchmarks = _benchmarks(ctx, measured, library, list(companies))
+        plans = ctx.read(PROJECTIONS).filter(pl.col("year") > ctx.year)
+        for entity, company in companies.items():
+            company = _with_history(company, measured.companies.filter(entity_id=entity), benchmarks[entity])
+            companies[entity] = _with_projection(
+                company, plans.filter(entity_id=entity), outlooks.by_entity.get(entity)
+            )
+        _note_data(ctx, measured, pathways)
+        yield ACT_ENERGY, measured.energy
+        yield ACT_BUILDINGS, outlooks.buildings
+        yield ACT_PATHS, _paths(ctx, companies, measured)
+    yield from _ratings(ctx, companies, answers)
+
+
+def _by_entity(ctx: Context, table: Table, record: type[Record]) -> dict[str, list[Record]]:
+    records: dict[str, list[Record]] = defaultdict(list)
+    rows = ctx.read(table).sort("source_file", "source_row")
+    for entity, *values in rows.select("entity_id", *(field.name for field in fields(record))).rows():
+        records[entity].append(record(*values))
+    return records
+
+
+def _entities(ctx: Context, with_input: set[str]) -> list[str]:
+    """Those that held a building in the year, and those that gave targets or answers."""
+    held = ctx.read(HOLDING_PERIODS).filter(
+        pl.col("start_date").dt.year() <= ctx.year, pl.col("end_date") > pl.date(ctx.year, 1, 1)
+    )
+    return sorted({*with_input, *held["entity_id"].unique()})
+
+
+def _benchmarks(
+    ctx: Context, measured: Measured, library: Library, entities: list[str]
+) -> dict[str, dict[str, Pathway]]:
+    """By entity and boundary. Every boundary is weighted by the floor area of the buildings that count."""
+    counts = pl.col("left_out").is_null()
+    weights = (
+        measured.buildings.filter(year=ctx.year)
+        .filter(counts | ~counts.any().over("entity_id"))
+        .join(ctx.read(PATHWAY_MATCHES), on="property_id")
+        .group_by("entity_id", "boundary", "pathway_region", "pathway_class")
+        .agg(pl.col("weight_m2").sort().sum())
+        .sort("pathway_region", "pathway_class")
+    )
+    # A head office need not be where the managed buildings are, so a boundary's only pathway always serves.
+    keys = (library.keys(boundary) for boundary in BOUNDARY.choices if boundary != MANAGED)
+    lone = {only[0][0]: library[only[0]] for only in keys if len(only) == 1}
+    benchmarks = {entity: dict(lone) for entity in (*entities, WHOLE_YEAR)}
+    for (entity, boundary), rows in weights.group_by("entity_id", "boundary"):
+        parts = [(library[tuple(key)], area) for _, *key, area in rows.rows()]
+        benchmarks.setdefault(str(entity), {})[str(boundary)] = blend(parts)
+    return benchmarks
+
+
+def _with_history(company: Company, history: pl.DataFrame, pathways: dict[str, Pathway]) -> Company:
+    return replace(
+        company,
+        intensities=dict(history.select("year", "actual_kgco2e_m2").rows()),
+        coverage=dict(history.select("year", "scored_coverage").rows()),
+        pathways={boundary: pathway.carbon for boundary, pathway in pathways.items()},
+        energy_pathway=pathways[MANAGED].energy if MANAGED in pathways else None,
+    )
+
+
+def _with_projection(company: Company, plan: pl.DataFrame, modelled: Projection | None) -> Company:
+    """The entity's own plan, which is taken to include its retrofits; or else its buildings' outlooks."""
+    current = company.current(MANAGED)
+    if current is None or modelled is None:
+        return company
+    path, basis = modelled.carbon, modelled.basis
+    if plan.height:
+        path = Curve.through({company.year: current, **dict(plan.select("year", "kgco2e_m2").rows())})
+        basis = f"the plan in {plan['source_file'][0]}"
+    return replace(company, projection=path, projection_basis=basis, energy_projection=modelled.energy)
+
+
+def _paths(ctx: Context, companies: dict[str, Company], measured: Measured) -> pl.DataFrame:
+    frames = [
+        frame.with_columns(entity_id=pl.lit(entity))
+        for entity, company in companies.items()
+        for frame in path_rows(company, last_year(ctx))
+    ]
+    if not frames:
+        return ACT_PATHS.empty()
+    history = measured.companies.with_columns(boundary=pl.lit(MANAGED))
+    rows = pl.concat(frames).join(history, on=["entity_id", "boundary", "year"], how="left", suffix="_past")
+    return rows.with_columns(kwh_m2=pl.coalesce("kwh_m2_past", "kwh_m2"))
+
+
+def _ratings(ctx: Context, companies: dict[str, Company], answers: dict[str, list[Answer]]) -> Built:
+    scores = {entity: score_all(company, answers[entity]) for entity, company in companies.items()}
+    ratings = [
+        {"entity_id": entity, **rating_row(scores[entity], answers[entity]), **misalignment_years(company)}
+        for entity, company in companies.items()
+    ]
+    if any(rating["assessed_weight"] for rating in ratings):
+        ctx.note(f"ACT {ctx.year}: {UNOFFICIAL}")
+    else:
+        ctx.note(
+            "ACT is not assessed. It needs pathways.csv with a year of bills, targets.csv or act_answers.csv."
+        )
+    scored = indicator_rows(scores)
+    yield ACT_INDICATORS, scored
+    yield ACT_MODULES, module_rows(scored)
+    yield ACT_RATING, pl.DataFrame(ratings, infer_schema_length=None)
+
+
+def _note_data(ctx: Context, measured: Measured, pathways: pl.DataFrame) -> None:
+    lead = f"ACT {ctx.year}:"
+    ends = pl.col("year").is_in([ctx.year - energy.YEARS_BACK, ctx.year])
+    scored = measured.buildings.filter(ends, pl.col("entity_id") != WHOLE_YEAR).drop_nulls("left_out")
+    counts = scored.group_by("year", "left_out").agg(
+        count=pl.col("property_id").n_unique(), first=pl.col("property_id").min()
+    )
+    for year, reason, count, first in counts.sort("year", "left_out").rows():
+        ctx.note(f"{lead} {count:,} building(s) do not count in {year}, such as {first}. {LEFT_OUT[reason]}")
+    for share in measured.companies.filter(entity_id=MANAGER, year=ctx.year)["tenant_estimated_share"]:
+        if share:
+            ctx.note(f"{lead} {share:.1%} of the managed buildings' energy is an estimate for tenants.")
+    starts = pathways.group_by("boundary", "region", "asset_class").agg(pl.col("year").min())
+    if late := starts.filter(pl.col("year") > ctx.year).height:
+        ctx.note(
+            f"{lead} {late:,} pathway(s) start after {ctx.year}. Their first value stands for earlier years."
+        )
