@@ -62,7 +62,7 @@ def _tables(ctx: Context) -> Built:
         measured, library = energy.measure(ctx), Library(pathways)
         outlooks = look_ahead(ctx, measured, library)
         benchmarks = _benchmarks(ctx, measured, library, list(companies))
-        plans = ctx.read(PROJECTIONS).filter(pl.col("year") > ctx.year)
+        plans = _plans(ctx)
         for entity, company in companies.items():
             company = _with_history(company, measured.companies.filter(entity_id=entity), benchmarks[entity])
             companies[entity] = _with_projection(
@@ -107,11 +107,20 @@ def _benchmarks(
     # A head office need not be where the managed buildings are, so a boundary's only pathway always serves.
     keys = (library.keys(boundary) for boundary in BOUNDARY.choices if boundary != MANAGED)
     lone = {only[0][0]: library[only[0]] for only in keys if len(only) == 1}
-    benchmarks = {entity: dict(lone) for entity in (*entities, WHOLE_YEAR)}
+    for boundary in sorted(lone.keys() - set(weights["boundary"])):
+        ctx.note(f"ACT {ctx.year}: no building fits the one pathway for `{boundary}`, so it serves as it is.")
+    benchmarks = {entity: dict(lone) for entity in entities}
     for (entity, boundary), rows in weights.group_by("entity_id", "boundary"):
         parts = [(library[tuple(key)], area) for _, *key, area in rows.rows()]
         benchmarks.setdefault(str(entity), {})[str(boundary)] = blend(parts)
     return benchmarks
+
+
+def _plans(ctx: Context) -> pl.DataFrame:
+    rows = ctx.read(PROJECTIONS)
+    if past := rows.filter(pl.col("year") <= ctx.year).height:
+        ctx.note(f"ACT {ctx.year}: the bills replace {past:,} projection(s) for {ctx.year} or earlier.")
+    return rows.filter(pl.col("year") > ctx.year)
 
 
 def _with_history(company: Company, history: pl.DataFrame, pathways: dict[str, Pathway]) -> Company:

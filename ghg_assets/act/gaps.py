@@ -1,5 +1,7 @@
 """The indicators that set the company against its benchmark: 1.1 to 1.4 and 2.1 to 2.3."""
 
+from dataclasses import replace
+
 from ghg_assets.act.company import Company
 from ghg_assets.act.rules import DIGITS, years
 from ghg_assets.act.scoring import Score, gap_score, lock_in_score
@@ -35,8 +37,8 @@ def lock_in(company: Company) -> Score:
     locked_in, budget = company.projection.area(company.year, last), benchmark.area(company.year, last)
     score = Score(
         lock_in_score(locked_in, budget),
-        f"To {last}, {company.projection_basis} adds up to {locked_in:,.0f} kgCO2e/m2, "
-        f"against a budget of {budget:,.0f}.",
+        f"Emissions to {last} add up to {locked_in:,.0f} kgCO2e/m2, against a budget of {budget:,.0f}. "
+        f"Projected on {company.projection_basis}.",
         {
             "last_year": last,
             "locked_in_kgco2e_m2": locked_in,
@@ -52,8 +54,8 @@ def future_trend(company: Company) -> Score:
     if company.projection is None or benchmark is None:
         return _lacking(company, MANAGED, [])
     year, path = company.year + years("gap_years"), company.projection
-    lead = f"On {company.projection_basis}, the intensity goes to"
-    score = _gap(lead, year, path.at(year), benchmark.at(year), path.at(company.year))
+    score = _gap("The intensity goes to", year, path.at(year), benchmark.at(year), path.at(company.year))
+    score = replace(score, note=f"{score.note} Projected on {company.projection_basis}.")
     return _corrected(score, company, company.year)
 
 

@@ -28,7 +28,7 @@ BUILDING_USES = Source(
     ),
 )
 KIND = ("country", "region", "grid_region", "pathway_region", "main_use")
-PROXIES_NOTED = 10
+PROXIES_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def match_pathways(ctx: Context, pathways: pl.DataFrame, grids: pl.DataFrame) ->
     if not found:
         matches = PATHWAY_MATCHES.empty()
     else:
-        texts = {name: pl.String for name in found[0]} | {"grid_is_proxy": pl.Boolean}
+        texts = dict.fromkeys(found[0], pl.String) | {"grid_is_proxy": pl.Boolean}
         matches = buildings.join(pl.DataFrame(found, texts), on=KIND, nulls_equal=True)
         matches = matches.with_columns(pathway_region="matched_region")
     if MANAGED in pathways["boundary"]:
@@ -177,11 +177,16 @@ def _note_unknown_classes(ctx: Context, pathways: pl.DataFrame, buildings: pl.Da
 
 
 def _note_proxies(ctx: Context, matches: pl.DataFrame, buildings: pl.DataFrame) -> None:
-    proxies = matches["proxy"].drop_nulls().value_counts().sort("count", "proxy", descending=[True, False])
-    for proxy, count in proxies.head(PROXIES_NOTED).rows():
-        ctx.note(f"Pathway proxy for {count:,} building(s): {proxy}.")
-    if proxies.height > PROXIES_NOTED:
-        ctx.note(f"The table pathway_matches has {proxies.height - PROXIES_NOTED} more pathway proxies.")
+    proxied = matches.drop_nulls("proxy")
+    if proxied.height:
+        names = proxied.select(
+            pl.format("{} in {}", "pathway_class", "pathway_region").unique().sort()
+        ).to_series()
+        more = f" and {len(names) - PROXIES_NAMED} more" if len(names) > PROXIES_NAMED else ""
+        ctx.note(
+            f"{proxied.height:,} building(s) have no pathway of their own, and take a proxy: "
+            f"{', '.join(names.head(PROXIES_NAMED))}{more}. See the table pathway_matches."
+        )
     unmatched = buildings.join(matches, on="property_id", how="anti")
     if unmatched.height:
         places = unmatched.select(pl.format("{}-{}", "country", "region").unique().sort()).to_series()

@@ -113,5 +113,5 @@ def _note_idle(ctx: Context, retrofits: pl.DataFrame, used: pl.DataFrame) -> Non
     if idle.height:
         ctx.note(
             f"ACT {ctx.year}: {idle.height:,} retrofit(s), from {idle['source_file'][0]} row "
-            f"{idle['source_row'][0]}, change an energy that the building has no measured use of, and do nothing."
+            f"{idle['source_row'][0]}, do nothing: the building has no measured use of that energy."
         )

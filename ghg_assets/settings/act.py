@@ -9,7 +9,7 @@ from ghg_assets.settings.section import Section
 
 class ActSettings(Section):
     benchmark: Literal["pathway", "convergence"] = "pathway"
-    """Either "pathway", weighted by area, or "convergence", from the company's own intensity to it in 2050."""
+    """Either the area-weighted "pathway", or "convergence", which runs from the company's intensity to it."""
     lock_in_years: int = Field(default=25, ge=1, le=60)
     """Years over which locked-in emissions are set against the carbon budget (indicator 2.2)."""
     long_term_years: int = Field(default=25, ge=5, le=60)

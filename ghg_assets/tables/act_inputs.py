@@ -93,7 +93,7 @@ TARGETS = Table(
         ),
         KGCO2E_M2.but(
             name="achieved_kgco2e_m2",
-            description="For a past target, the intensity in its target year, where the bills do not give it.",
+            description="A past target's result in its target year, where the bills do not give it.",
             nullable=True,
         ),
         *PROVENANCE,

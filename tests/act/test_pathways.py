@@ -50,7 +50,7 @@ def test_fallback_runs_from_region_to_country_to_zone_and_then_to_the_average(bu
         "chicago": ("North America", "Office", True),
         "shop": ("Canada", "all", True),
     }
-    assert "retail in CA-ON has no pathway of its own, and takes the pathway for all in Canada" in notes
+    assert "take a proxy: Office in Canada, Office in North America, all in Canada." in notes
 
 
 def test_without_a_sector_average_the_mean_serves_and_other_places_get_none(build):
@@ -135,10 +135,11 @@ def test_crrem_workbook_beside_a_csv(build):
         "pathways",
     )
     assert results.rows(
-        "select kgco2e_m2, kwh_m2, source_file, source_row from pathways where region like 'PJM%' and year = 2030"
+        "select kgco2e_m2, kwh_m2, source_file, source_row from pathways where region ^@ 'P' and year = 2030"
     ) == [(60, 300, "pathways.xlsx#CO2 Pathways (sqm)", 9)]
     assert results.rows(
-        "select property_id, pathway_region, pathway_class, grid_pathway_region from pathway_matches order by 1"
+        "select property_id, pathway_region, pathway_class, grid_pathway_region "
+        "from pathway_matches order by property_id"
     ) == [
         ("calgary", "AB", "Office", None),
         ("chicago", "PJMWc_Cool_5A", "Office", "PJMWc"),
