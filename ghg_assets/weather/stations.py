@@ -29,7 +29,7 @@ def assign_stations(
 def _assign(
     properties: pl.DataFrame, stations: pl.DataFrame, climate: Climate, max_distance_km: float, is_only: bool
 ) -> pl.DataFrame:
-    distance = _distances_km(properties, stations)
+    distance = distances_km(properties, stations)
     start, end = (properties[name].to_physical().to_numpy()[:, None] for name in ("start_date", "end_date"))
     every = np.arange(stations.height)
     coverage = (climate.row(every, end) - climate.row(every, start)) / (end - start)
@@ -59,7 +59,7 @@ def _assign(
     )
 
 
-def _distances_km(properties: pl.DataFrame, stations: pl.DataFrame) -> Floats:
+def distances_km(properties: pl.DataFrame, stations: pl.DataFrame) -> Floats:
     """Great-circle distances by property and station; NaN where either has no position."""
     distances: Floats = EARTH_RADIUS_KM * np.arccos((_points(properties) @ _points(stations).T).clip(-1, 1))
     return distances
