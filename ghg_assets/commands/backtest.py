@@ -8,7 +8,7 @@ import click
 from ghg_assets.commands._options import YEAR, folder_argument, out_option
 from ghg_assets.errors import UserError
 
-TRIALS_FILE = "backtest.parquet"
+TRIALS_FILE = "backtest.csv"
 HEADINGS = ("", "trials", "mean error", "median error", "error in total", "copy: mean", "copy: median")
 
 
@@ -23,7 +23,7 @@ HEADINGS = ("", "trials", "mean error", "median error", "error in total", "copy:
 @out_option
 def command(folder: Path, year: int | None, months: int, out: Path | None) -> None:
     """Measure the estimates' error, by hiding known bills."""
-    from ghg_assets.estimates.backtest import backtest, errors
+    from ghg_assets.estimates.backtest import backtest, errors, write_trials
     from ghg_assets.estimates.backtest_inputs import bills_and_weather
     from ghg_assets.portfolio import results_folder
     from ghg_assets.shipped import sql_text
@@ -46,7 +46,7 @@ def command(folder: Path, year: int | None, months: int, out: Path | None) -> No
     click.echo(_report(errors(trials).to_dicts()))
     path = results_folder(folder, out) / TRIALS_FILE
     path.parent.mkdir(parents=True, exist_ok=True)
-    trials.write_parquet(path)
+    write_trials(trials, path)
     click.echo(f"Every trial is in {path}")
 
 

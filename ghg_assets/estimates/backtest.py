@@ -1,5 +1,7 @@
 """Hide known bills, estimate them as a run would, and measure the error."""
 
+from pathlib import Path
+
 import polars as pl
 
 from ghg_assets.estimates.filling import fill
@@ -92,4 +94,11 @@ def errors(trials: pl.DataFrame) -> pl.DataFrame:
         )
         .sort("group")
         for group in (pl.lit("all"), pl.col("basis"), pl.col("utility"))
+    )
+
+
+def write_trials(trials: pl.DataFrame, path: Path) -> None:
+    # The apostrophe keeps a spreadsheet from running an id as a formula.
+    trials.with_columns(pl.col("account_id").str.replace(r"^([=+@-])", "'$1")).write_csv(
+        path, float_precision=3
     )

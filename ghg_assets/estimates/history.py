@@ -28,7 +28,8 @@ class History:
         # The days up to the next delivery are known to have had none. The last lasts as long as most did.
         lasts = pl.coalesce("interval", pl.col("interval").mean().over("account"), 365)
         totals = (
-            bills.with_columns(account=_account(accounts), days=DAYS)
+            pl.concat([bills, _none_before_first_delivery(bills)], how="diagonal_relaxed")
+            .with_columns(account=_account(accounts), days=DAYS)
             .group_by("account", key=_key("start_date"))
             .agg(pl.col("quantity").clip(0).sort().sum(), pl.col("days").max(), pl.col("is_delivery").all())
             .sort("key")
@@ -57,6 +58,13 @@ class History:
         use = bill["quantity_after"] - bill["quantity"] * (1 - elapsed / bill["days"]).clip(0)
         known = bill["known_days_after"] - (bill["known_days"] - elapsed).clip(0)
         return np.where((row >= 0) & (bill["account"] == account), [use, known], 0)
+
+
+def _none_before_first_delivery(bills: pl.DataFrame) -> pl.DataFrame:
+    """An empty delivery to open the month, so that a first delivery is not scaled up to the days before it."""
+    first = bills.filter(pl.col("start_date") == pl.col("start_date").min().over("account_id"), "is_delivery")
+    day = pl.col("start_date").dt.month_start()
+    return first.with_columns(start_date=day, end_date=day + pl.duration(days=1), quantity=0.0)
 
 
 def _account(accounts: pl.Enum) -> pl.Expr:

@@ -1,0 +1,75 @@
+import pytest
+
+from tests.weather.fictional import months, portfolio, use
+
+PROPERTIES = """
+    property_id,country,region,asset_class,area_ft2,opened_on
+    small,CA,ON,office,1000,
+    large,CA,ON,office,3000,
+    part_year,CA,ON,office,9000,2016-07-01
+    shop,CA,ON,retail,1000,
+    blind,CA,ON,office,2000,
+    new,CA,ON,office,2000,2018-12-01
+    unmeasured,CA,ON,office,,
+    hotel,CA,ON,hotel,500,
+    no_account,CA,ON,office,500,
+    """
+ACCOUNTS = """
+    account_id,property_id,utility,parent_account_id
+    small,small,electricity,
+    small-sub,small,electricity,small
+    small-spare,small,electricity,
+    large,large,electricity,
+    large-sub,large,electricity,large
+    part_year,part_year,electricity,
+    shop,shop,electricity,
+    blind-1,blind,electricity,
+    blind-2,blind,electricity,
+    new,new,electricity,
+    unmeasured,unmeasured,electricity,
+    hotel,hotel,electricity,
+    """
+
+
+def daily(base_year, later, first="2016-01", skip=()):
+    return months(first, "2018-12", skip), lambda start, end: use(
+        start, end, base_year if start.year == 2016 else later
+    )
+
+
+def test_an_untracked_account_takes_its_classs_base_year_intensity_once(build):
+    bills = {
+        "small": daily(100, 100, skip=("2016-05",)),
+        "small-sub": daily(40, 40),
+        "large": daily(500, 9),
+        "part_year": daily(7, 7, "2016-07"),
+        "shop": daily(5000, 5000),
+    }
+    results = build(portfolio(bills, properties=PROPERTIES, accounts=ACCOUNTS), "estimates")
+    yearly = 600 * 366 / 4000 * 2000
+    assert results.rows(
+        "select account_id, year(start_date), source_year, sum(quantity) from estimates "
+        "where basis = 'intensity' group by all order by all"
+    ) == [
+        *(("blind-1", year, 2016, pytest.approx(yearly)) for year in (2016, 2017, 2018)),
+        ("new", 2018, 2016, pytest.approx(yearly * 31 / 365)),
+    ]
+    assert results.value("select method from estimates where account_id = 'new'") == (
+        "2,000 ft2 at 54.9 per ft2 a year, the 2016 mean of 2 office properties."
+    )
+    assert dict(results.rows("select account_id, reason from unfilled_gaps")) == {
+        "blind-2": "counted_once",
+        "small-spare": "counted_once",
+        "large-sub": "submeter",
+        "unmeasured": "no_area",
+        "hotel": "no_peers",
+    }
+
+
+def test_without_a_whole_base_year_the_nearest_year_is_used(build):
+    results = build(
+        portfolio({"small": daily(1, 10, "2016-11")}, properties=PROPERTIES, accounts=ACCOUNTS), "estimates"
+    )
+    assert results.rows(
+        "select source_year, sum(quantity) from estimates where account_id = 'blind-1' group by all"
+    ) == [(2017, pytest.approx(3 * 3650 * 2))]
