@@ -12,7 +12,8 @@ with billed as (
 select
     properties.property_id,
     properties.region,
-    properties.latitude,
+    -- Registers often hold 0, 0 for a position that is not known.
+    if(properties.latitude = 0 and properties.longitude = 0, null, properties.latitude) as latitude,
     properties.longitude,
     properties.station_id,
     coalesce(billed.start_date, $first_day) as start_date,

@@ -11,7 +11,7 @@ with judged as (
                         'no weather file has station {}. Correct station_id, or add its files to weather/.',
                         properties.station_id
                     )
-            when chosen.choice = 'no_position' and (properties.latitude + properties.longitude) is null
+            when chosen.choice = 'no_position' and coalesce(properties.latitude * properties.longitude, 0) = 0
                 then 'it has no weather. Give its latitude and longitude, or a station_id.'
             when chosen.choice = 'no_position'
                 then 'no station has a position, so it has no weather. List them in stations.csv.'
