@@ -1,9 +1,11 @@
+import shutil
+
 import pytest
 from hypothesis import settings
 
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite("tests.support", "tests.processes")
 
-from tests import support  # noqa: E402
+from tests import processes, support  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")
@@ -19,3 +21,17 @@ def build(tmp_path_factory):
         return support.build(folder, scratch / "out", *tables, years=years)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def _published(tmp_path_factory):
+    folder = support.write(tmp_path_factory.mktemp("published") / "tiny", processes.tiny_portfolio())
+    processes.refresh(folder)
+    processes.publish(folder, 2018)
+    return folder
+
+
+@pytest.fixture
+def published(_published, tmp_path):
+    """A portfolio that emits 6 t a year, with 2018 run and published."""
+    return shutil.copytree(_published, tmp_path / "tiny")

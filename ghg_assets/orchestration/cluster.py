@@ -1,6 +1,7 @@
 """Celery over Redis: the executor that hands out steps, and the worker that takes them."""
 
 import uuid
+import warnings
 from typing import Any
 
 import dagster as dg
@@ -11,6 +12,9 @@ from dagster_celery.tasks import create_task
 
 from ghg_assets.settings.cluster import ClusterSettings
 from ghg_assets.warehouse.servers import REDIS_VARIABLE, redis_url
+
+# dagster-celery defines its one task anew for each step that it submits.
+warnings.filterwarnings("ignore", message="Task name 'execute_plan' is already registered")
 
 
 def executor(settings: ClusterSettings) -> dg.ExecutorDefinition:

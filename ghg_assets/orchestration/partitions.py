@@ -1,5 +1,6 @@
 """Years and quarters as Dagster partitions."""
 
+import warnings
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -53,9 +54,11 @@ class Partitions:
         offsets = part.bounds(0, self.window_years)
         if offsets is None:
             return dg.AllPartitionMapping()
-        return dg.TimeWindowPartitionMapping(
-            start_offset=offsets[0], end_offset=offsets[1], allow_nonexistent_upstream_partitions=True
-        )
+        # The first years' windows reach back before the first partition, which takes a beta option.
+        with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+            return dg.TimeWindowPartitionMapping(
+                start_offset=offsets[0], end_offset=offsets[1], allow_nonexistent_upstream_partitions=True
+            )
 
 
 def range_tags(first: object, last: object) -> dict[str, str]:

@@ -1,0 +1,118 @@
+"""The same assets on Celery workers, PostgreSQL, Redis and DuckLake."""
+
+import shutil
+from contextlib import ExitStack
+
+import pytest
+
+from ghg_assets.demo.portfolio import write_demo
+from ghg_assets.operations.session import open_session
+from ghg_assets.portfolio import Portfolio
+from ghg_assets.tables.published import PUBLISHED
+from tests.cluster.conftest import PASSWORD
+from tests.processes import (
+    assert_same_tables,
+    kill,
+    publish,
+    query,
+    refresh,
+    released_tables,
+    scope2,
+    started,
+    tiny_portfolio,
+    wait_for,
+)
+from tests.support import cli, write
+
+# Minutes on two cores, so the plain test command leaves these out.
+pytestmark = pytest.mark.cluster
+
+
+def use_cluster(folder):
+    with (folder / "portfolio.toml").open("a") as stream:
+        stream.write("\n[cluster]\nenabled = true\nretry_after_seconds = 45\n")
+    return folder
+
+
+@pytest.fixture
+def postgres(servers, monkeypatch):
+    import psycopg2
+
+    for name, value in (servers | {"PGPASSWORD": "", "GHG_ASSETS_DAGSTER_POSTGRES_URL": ""}).items():
+        monkeypatch.setenv(name, value)
+    connection = psycopg2.connect(servers["GHG_ASSETS_POSTGRES_URL"])
+    connection.autocommit = True
+
+    def ask(sql):
+        with connection.cursor() as cursor:
+            cursor.execute(sql)
+            return cursor.fetchall()
+
+    yield ask
+    connection.close()
+
+
+def test_two_workers_backfill_the_demo_though_one_is_killed_mid_step(postgres, tmp_path):
+    single = tmp_path / "single"
+    write_demo(single)
+    folder = use_cluster(shutil.copytree(single, tmp_path / "cluster"))
+    refresh(single, years=[2024])
+    logs = [tmp_path / f"{name}.log" for name in ("first", "second", "third", "run")]
+
+    def consumption_worker():
+        """Who has the step, once the first of its years is on record and while others are still to come."""
+        taken = postgres(
+            "select event from event_logs where step_key = 'consumption' and event like '%in celery worker%'"
+        )
+        catalog = postgres("select count(*) from pg_locks where locktype = 'advisory' and mode = 'ShareLock'")
+        started_at = postgres(
+            "select 1 from event_logs where step_key = 'consumption' and dagster_event_type = 'STEP_START' "
+            "and timestamp < now() at time zone 'utc' - interval '2.5 seconds'"
+        )
+        return taken[0][0] if started_at and catalog[0][0] else None
+
+    with ExitStack() as stack:
+        workers = [stack.enter_context(started(log, "worker", folder)) for log in logs[:2]]
+        wait_for(lambda: all("[queues]" in log.read_text() for log in logs[:2]))
+        run = stack.enter_context(started(logs[3], "run", folder, "--year", 2024))
+        event = wait_for(consumption_worker, seconds=900, pause=0.1)
+        names = [log.read_text().split("ghg-assets-")[1][:8] for log in logs[:2]]
+        kill(next(worker for worker, name in zip(workers, names, strict=True) if name in event))
+
+        with open_session(Portfolio.open(folder)) as session:
+            counts = "select year, count(*) from consumption group by year"
+            assert set(session.engine.store.query(counts).rows()) < set(query(single / "out", counts))
+        stack.enter_context(started(logs[2], "worker", folder))
+        assert run.wait(1800) == 0, logs[3].read_text()
+
+    assert_same_tables(released_tables(folder / "out"), released_tables(single / "out"))
+    starts = (
+        "select count(*) from event_logs where step_key = 'consumption' and dagster_event_type = 'STEP_START'"
+    )
+    assert postgres(starts)[0][0] >= 2
+    stored = postgres("select event from event_logs union all select run_body from runs")
+    kept = [path.read_text() for path in (*logs, folder / "out/.state/dagster-cluster/dagster.yaml")]
+    assert PASSWORD not in str([stored, kept, query(folder / "out", "from warehouse_info")])
+
+
+def test_published_years_move_to_the_cluster_and_back(postgres, published):
+    before = released_tables(published / "out", PUBLISHED)
+    refresh(use_cluster(write(published, tiny_portfolio(kwh=2000))))
+    assert scope2(published / "out") == [12, 12]
+    assert_same_tables(released_tables(published / "out", PUBLISHED), before)
+    assert publish(published, 2018) == (2, False)
+
+    refresh(write(published, tiny_portfolio(kwh=3000)))
+    assert scope2(published / "out") == [18, 18]
+    assert query(published / "out", "select distinct version from published_inventory order by 1") == [
+        (1,),
+        (2,),
+    ]
+
+
+@pytest.mark.parametrize("variable", ["GHG_ASSETS_POSTGRES_URL", "GHG_ASSETS_REDIS_URL"])
+def test_a_refused_login_names_the_variable_and_not_its_value(servers, tmp_path, variable):
+    folder = use_cluster(write(tmp_path, tiny_portfolio()))
+    done = cli("run", folder, **servers | {variable: servers[variable].replace(PASSWORD, "mistaken")})
+    assert (done.returncode, variable in done.stderr) == (1, True)
+    assert "mistaken" not in done.stdout + done.stderr
