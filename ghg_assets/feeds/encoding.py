@@ -1,6 +1,7 @@
 """Turn text in any usual encoding into UTF-8."""
 
 import codecs
+import re
 
 from ghg_assets.errors import InputError
 from ghg_assets.feeds.files import refusal
@@ -13,6 +14,8 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# What other encodings look like as Windows-1252: a run of accents, or one of these signs inside a word.
+GARBLED = re.compile(r"[^\0-\x7f\xa0]{4}|[A-Za-z][\u017d\u201a\u0192\u201e\u2020\u2021\u02c6\u2030][a-z]")
 
 
 def as_utf8(file: InputFile, data: bytes, declared: str | None) -> tuple[bytes, tuple[str, ...]]:
@@ -48,12 +51,15 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_line(file: InputFile, data: bytes, line: bytes, row: int) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise _unknown_encoding(file, data, row)
+    try:
+        return line.decode()
+    except UnicodeDecodeError as error:
+        # A line that is partly UTF-8 has a stray byte, and neither encoding reads all of it.
+        partly_utf8 = re.search(rb"\xc3[\xa0-\xbf]", line)
+        text = line.decode("cp1252", "replace")
+        if partly_utf8 or "\ufffd" in text or GARBLED.search(text):
+            raise _unknown_encoding(file, data, row) from error
+        return text
 
 
 def _unknown_encoding(file: InputFile, data: bytes, row: int) -> InputError:

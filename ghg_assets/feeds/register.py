@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import polars as pl
 
@@ -29,15 +30,29 @@ def source_of(table: Table) -> Source:
 
 def read_register(ctx: Context, source: Source) -> pl.DataFrame:
     """The source's columns, typed, checked and with defaults filled, plus `source_file` and `source_row`."""
+    return register_rows(ctx, source, register_sheets(ctx, source))
+
+
+def register_sheets(ctx: Context, source: Source) -> list[Sheet]:
+    """Every sheet of the source, for a caller that knows other layouts than ours."""
     files = ctx.files(source)
     if len(files) > 1 and not source.name.endswith("/"):
         cause = f"{files[0].name} is here too, and only one file can be the {source.name} register"
         raise InputError(Problem(files[1].name, None, cause, "Merge them, or move one out of the portfolio."))
-    empty = pl.DataFrame(schema={column.name: column.dtype for column in (*source.columns, *PROVENANCE)})
-    sheets = (
-        sheet for file in files for sheet in _tables(ctx, source, read_sheets(file, ctx.settings.reading))
-    )
-    return pl.concat([empty, *(read_table(ctx, sheet, source.columns) for sheet in sheets)])
+    sheets = []
+    for file in files:
+        found = read_sheets(file, ctx.settings.reading)
+        if not found:
+            ctx.note(f"{file.name} is empty.")
+        sheets += found
+    return sheets
+
+
+def register_rows(ctx: Context, source: Source, sheets: Sequence[Sheet]) -> pl.DataFrame:
+    frames = [pl.DataFrame(schema={column.name: column.dtype for column in (*source.columns, *PROVENANCE)})]
+    for _, of_file in groupby(sheets, key=lambda sheet: sheet.file):
+        frames += [read_table(ctx, sheet, source.columns) for sheet in _tables(ctx, source, list(of_file))]
+    return pl.concat(frames)
 
 
 def read_table(
@@ -59,13 +74,7 @@ def _tables(ctx: Context, source: Source, sheets: list[Sheet]) -> list[Sheet]:
     if len(sheets) < 2:
         return sheets
     headers = [closest_header(sheet, source.columns) for sheet in sheets]
-    fits = [
-        len(header.places) > len(header.unused) and len(header.missing) < 2
-        if header.missing
-        else bool(header.places)
-        for header in headers
-    ]
-    chosen = [sheet for sheet, fit in zip(sheets, fits, strict=True) if fit]
+    chosen = [sheet for sheet, header in zip(sheets, headers, strict=True) if _is_meant(header)]
     chosen = [sheet for sheet in chosen if not sheet.hidden] or chosen
     if not chosen:
         return [max(zip(sheets, headers, strict=True), key=lambda pair: len(pair[1].places))[0]]
@@ -75,6 +84,13 @@ def _tables(ctx: Context, source: Source, sheets: list[Sheet]) -> list[Sheet]:
             f"{sheets[0].file}: sheets left out, as hidden or not of {source.name}: {', '.join(others)}."
         )
     return named_apart(chosen)
+
+
+def _is_meant(header: Header) -> bool:
+    """A sheet that has mostly our columns but lacks a required one is a fault, not another matter."""
+    if header.missing:
+        return len(header.missing) == 1 and len(header.places) > len(header.unused)
+    return bool(header.places)
 
 
 def _account_for_unused(ctx: Context, sheet: Sheet, header: Header) -> None:

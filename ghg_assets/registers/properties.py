@@ -2,7 +2,9 @@
 
 import polars as pl
 
-from ghg_assets.feeds.register import read_register, source_of
+from ghg_assets.feeds.headers import find_header
+from ghg_assets.feeds.portfolio_manager.registers import read_properties
+from ghg_assets.feeds.register import register_rows, register_sheets, source_of
 from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed
 from ghg_assets.pipeline.context import Context
 from ghg_assets.registers.areas import with_both_areas
@@ -14,13 +16,11 @@ SOURCE = source_of(PROPERTIES)
 
 
 def build_properties(ctx: Context) -> pl.DataFrame:
-    listed = read_register(ctx, SOURCE)
+    listed = _listed(ctx)
     refuse_repeats(listed, PROPERTIES.key)
     described = ctx.read(FEED_PROPERTIES).join(listed, on="property_id", how="anti")
     if listed.is_empty() and described.is_empty():
-        ctx.note(
-            "There are no properties. List them in properties.csv, with property_id, country and region."
-        )
+        ctx.note("There are no properties. List them in properties.csv, with property_id, country and region.")
         return listed
     rows = pl.concat(
         [
@@ -33,6 +33,16 @@ def build_properties(ctx: Context) -> pl.DataFrame:
     refuse_reversed(rows, "managed_from", "managed_to")
     _note_odd_positions(ctx, rows)
     return with_both_areas(rows).with_columns(pl.col("grid_region").str.to_uppercase()).sort("property_id")
+
+
+def _listed(ctx: Context) -> pl.DataFrame:
+    """The register in our columns, or else as Portfolio Manager's property sheet."""
+    sheets = register_sheets(ctx, SOURCE)
+    if not any(find_header(sheet, SOURCE.columns) for sheet in sheets):
+        for sheet in sheets:
+            if (rows := read_properties(sheet, ctx.settings.reading)) is not None:
+                return pl.concat([PROPERTIES.empty(), rows], how="diagonal")
+    return register_rows(ctx, SOURCE, sheets)
 
 
 def _located(rows: pl.DataFrame, mend: str) -> pl.DataFrame:
