@@ -13,7 +13,7 @@ from ghg_assets.feeds.spellings import plain
 SPACES = " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\ufeff"
 AMOUNTS = ("number", "fraction")
 TOTAL = r"(grand |sub[- ]?|sous[- ])?(totals?|totaux|sum|somme)( g[eé]n[eé]ral)?"
-COMMENT = r"^(#+|\*+|//) *\pL|^[-=_+| ]{3,}$"
+COMMENT = r"^(#+|\*+|//) *\pL|^[-=_+|` ]{3,}$"
 PROSE = r"^\pL+ ?: |^\S+( \S+){2}|^\(\d+ \pL+\)$"
 ROWS_NAMED = 5
 
@@ -31,6 +31,23 @@ class Body:
     def with_rows(self, rows: pl.DataFrame) -> "Body":
         """The same table after a caller has filtered its rows or added text columns."""
         return replace(self, rows=rows)
+
+    def shifted_rows(self) -> pl.Series:
+        """The numbers of the rows whose cells an unquoted delimiter has pushed out of place."""
+        sheet = self.sheet
+        width = max(place for place, title in enumerate(self.header.titles, 1) if title)
+        if sheet.delimiter is None:
+            return pl.Series(dtype=pl.Int64)
+        signs = [_trimmed(place).is_not_null() for place in range(width, sheet.cells.width)]
+        if sheet.lengths is not None and sheet.delimiter == ",":
+            # Where only a blank is pushed beyond the header, the sign is a number in two parts: 72,000.
+            usual = sheet.lengths.gather(self.rows["source_row"] - 1).mode().min() or 0
+            longer = sheet.lengths > pl.Series([usual, sheet.lengths[self.header.row - 1]]).max()
+            if longer.any():
+                signs += [pl.lit(longer) & _is_split_number(place) for place in range(width - 1)]
+        if not signs:
+            return pl.Series(dtype=pl.Int64)
+        return sheet.cells.select(pl.any_horizontal(signs)).to_series().arg_true().cast(pl.Int64) + 1
 
     @property
     def notes(self) -> list[str]:
@@ -68,6 +85,11 @@ def read_body(sheet: Sheet, header: Header) -> Body:
 def _trimmed(place: int) -> pl.Expr:
     text = pl.col(cell(place)).str.strip_chars(SPACES)
     return pl.when(text != "").then(text)
+
+
+def _is_split_number(place: int) -> pl.Expr:
+    before, after = pl.col(cell(place)), pl.col(cell(place + 1))
+    return before.str.contains(r"^[-($ ]*\d+$") & after.str.contains(r"^\d+(\.\d+)?\)?$")
 
 
 def _row_list(numbers: Sequence[int]) -> str:
@@ -145,9 +167,11 @@ def _repeated_headers(sheet: Sheet, header: Header, suspects: pl.DataFrame) -> l
 def _is_total(header: Header, first: pl.Expr) -> pl.Expr:
     """A row that says "Total" and lacks what identifies a record. A complete row is never a total."""
     found = [(c, pl.col(cell(header.positions[c.name]))) for c in header.columns if c.name in header.places]
-    facts = [text for c, text in found if c.required and c.kind not in AMOUNTS and c.name != "unit"]
+    naming = [(c, text) for c, text in found if c.kind not in AMOUNTS and c.name != "unit"]
+    naming = [(c, text) for c, text in naming if c.required] or naming
+    facts = [text for _, text in naming]
     label = rf"(?i)^{TOTAL}\b|\b{TOTAL}\s*:?$"
     given = pl.sum_horizontal(pl.lit(0), *((~text.str.contains(label)).fill_null(False) for text in facts))
     bare = first.str.contains(rf"(?i)^{TOTAL}\s*:?$") & (given < max(len(facts) - 1, 1))
-    misplaced = [text.str.contains(label) for column, text in found if column.kind != "text"]
+    misplaced = [text.str.contains(label) for column, text in naming if column.kind != "text"]
     return pl.any_horizontal(bare, first.str.contains(label) & (given == 0), *misplaced)

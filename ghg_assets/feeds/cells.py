@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
-from ghg_assets.feeds.body import SPACES, Body
+from ghg_assets.feeds.body import Body
 from ghg_assets.feeds.date_columns import READERS, read_dates
 from ghg_assets.feeds.dates import FOREVER
 from ghg_assets.feeds.doubt import Doubts
@@ -102,7 +102,8 @@ def _read_text(column: Column, text: pl.Series) -> pl.Series:
     if not text.unique().str.contains(r"^[='#]|E\+|[^ -~]").any():
         return text
     # ="007" and '007 are how exports keep a spreadsheet from dropping the zeros.
-    text = text.str.replace(r"""^="(.*)"$|^'(\d+)$""", "${1}${2}").str.normalize("NFC")
+    text = text.str.replace(r"""^="(.*)"$|^'(\d+)$""", "${1}${2}")
+    text = text.str.normalize("NFC").str.replace_all("[\u00a0\u202f]", " ")
     return text.set(text.str.contains(SPOILT), None)
 
 
@@ -162,20 +163,16 @@ def _faults(body: Body, column: Column, bad: pl.Series, fault: str, cause: str, 
 
 
 def _extra_cells(body: Body) -> Iterator[pl.DataFrame]:
-    """A cell beyond the header means that an unquoted delimiter has shifted the row's cells."""
-    sheet = body.sheet
-    width = max(place for place, title in enumerate(body.header.titles, 1) if title)
-    if sheet.delimiter is None or sheet.cells.width <= width:
+    shifted = body.shifted_rows()
+    if shifted.is_empty():
         return
-    beyond = sheet.cells[:, width:].select(pl.any_horizontal(pl.all().str.strip_chars(SPACES) != ""))
-    yield body.rows.filter(beyond.to_series().gather(body.rows["source_row"] - 1)).select(
+    delimiter = body.sheet.delimiter
+    yield body.rows.filter(pl.col("source_row").is_in(shifted.implode())).select(
         "source_file",
         "source_row",
         column=pl.lit(None, pl.String),
         fault=pl.lit("extra_cells"),
         text=pl.lit(None, pl.String),
-        cause=pl.lit(f"the row has more cells than the header's {width}"),
-        mend=pl.lit(
-            f"Put quotes around any cell that holds {sheet.delimiter!r}, or give the column a title."
-        ),
+        cause=pl.lit("the row has more cells than the header"),
+        mend=pl.lit(f"Put quotes around any cell that holds {delimiter!r}, or give the column a title."),
     )

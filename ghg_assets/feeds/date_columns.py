@@ -22,6 +22,8 @@ TIME = (
     r"(?i)(?:T|,?\s+)(?<hour>\d{1,2})[:h](?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d+)?)?\s*(?<half>[ap])?(?:\.?m\.?)?"
     r"\s*(?:Z|UTC|GMT)?(?:(?<sign>[-+])(?<hours>\d\d):?(?<minutes>\d\d)?)?$"
 )
+# With fewer dates of each sort than this, a mix of the two may be chance.
+HALF_CONVERTED_FROM = 3
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -31,6 +33,8 @@ class _Spelled:
 
     column: Column
     text: pl.Series
+    # Whether a two-digit year may come first in this table.
+    year_may_lead: bool = False
 
     @cached_property
     def days(self) -> pl.Series:
@@ -44,7 +48,7 @@ class _Spelled:
     def readings(self) -> dict[str, dict[DateOrder, date]]:
         """Each spelling whose order matters, with the dates that it can be."""
         texts = list(filter(dates.needs_order, self.distinct))
-        orders = dates.ORDERS if _year_may_lead(texts) else dates.ORDERS[:2]
+        orders = dates.ORDERS if self.year_may_lead else dates.ORDERS[:2]
         found = {text: {o: day for o in orders if (day := dates.to_date(text, o))} for text in texts}
         return {text: days for text, days in found.items() if days}
 
@@ -73,7 +77,11 @@ def read_dates(
             spelled.append(_Spelled(column, text))
         else:
             done[column] = values
+    year_may_lead = _year_may_lead([text for one in spelled for text in one.distinct])
     for one in spelled:
+        one.year_may_lead = year_may_lead
+    for one in spelled:
+        _note_half_converted(one, doubts)
         order, read = _order(one, spelled, doubts), READERS[one.column.kind]
         values = pl.Series([read(text, order) for text in one.distinct], dtype=pl.Date)
         days = one.days.replace_strict(one.distinct, values, default=None, return_dtype=pl.Date)
@@ -105,6 +113,18 @@ def _year_may_lead(texts: Sequence[str]) -> bool:
     if not figures or max(lasts) > 31:
         return False
     return max(firsts) > 31 or max(firsts) - min(firsts) < max(lasts) - min(lasts)
+
+
+def _note_half_converted(one: _Spelled, doubts: Doubts) -> None:
+    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest as text."""
+    converted = [day for text in one.distinct if text[4:5] == "-" and (day := dates.to_date(text))]
+    if min(len(converted), len(one.readings)) < HALF_CONVERTED_FROM:
+        return
+    if all(day.day <= 12 for day in converted) and all(len(days) == 1 for days in one.readings.values()):
+        doubts.notes.append(
+            f"{doubts.body.sheet.source_file}: in {one.column.name}, days up to the 12th are true dates and "
+            "later ones are text. Check that a spreadsheet has not swapped the day and month of the former."
+        )
 
 
 def _order(one: _Spelled, table: Sequence[_Spelled], doubts: Doubts) -> DateOrder | None:

@@ -23,13 +23,16 @@ BATCH_ROWS = 50_000
 DECLARED = re.compile(rb'"?sep=([,;\t|])"?\s*\n')
 QUOTE_MEND = 'Close the quote, or write a quote inside a cell twice ("").'
 
+# `Sheet.cells` and `Sheet.lengths`.
+Split = tuple[pl.DataFrame, pl.Series | None]
+
 
 def read_delimited(file: InputFile, data: bytes, said: FileReading) -> Sheet:
     data, notes = as_utf8(file, data, said.encoding)
     # Old systems pad a file with zeros, or end it with Ctrl-Z.
     data = data.rstrip(b"\0\x1a")
     if b"\0" in data:
-        raise not_text(file)
+        raise not_text(file, data.count(b"\n", 0, data.index(b"\0")) + 1)
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = re.sub(rb"\r*\n|\r", b"\n", data)
     sample = data[:SAMPLE_BYTES].decode(errors="ignore")
@@ -37,10 +40,9 @@ def read_delimited(file: InputFile, data: bytes, said: FileReading) -> Sheet:
     delimiter = said.delimiter or (declared[1].decode() if declared else _delimiter(sample))
     width = max(map(len, _sample_rows(sample, delimiter)), default=0)
     _check_width(file, width)
-    cells = _split_regular(data, delimiter, width)
-    if cells is None:
-        cells = _split_irregular(file, data, delimiter, width)
-    return Sheet(file.name, cells, delimiter=delimiter, trimmed=_is_trimmed(data, delimiter), notes=notes)
+    cells, lengths = _split_regular(data, delimiter, width) or _split_irregular(file, data, delimiter, width)
+    trimmed = _is_trimmed(data, delimiter)
+    return Sheet(file.name, cells, delimiter=delimiter, lengths=lengths, trimmed=trimmed, notes=notes)
 
 
 def _is_trimmed(data: bytes, delimiter: str) -> bool:
@@ -67,7 +69,7 @@ def _delimiter(sample: str) -> str:
     return present[0] if len(present) == 1 else max(present, key=merit)
 
 
-def _split_regular(data: bytes, delimiter: str, width: int) -> pl.DataFrame | None:
+def _split_regular(data: bytes, delimiter: str, width: int) -> Split | None:
     """The fast way, trusted only where every line turns out to be one row."""
     if not width or (b'"' in data and f'{delimiter} "'.encode() in data):
         return None
@@ -78,16 +80,23 @@ def _split_regular(data: bytes, delimiter: str, width: int) -> pl.DataFrame | No
         )
     except pl.exceptions.PolarsError:
         return None
-    return cells if cells.height == data.count(b"\n") + (not data.endswith(b"\n")) else None
+    if cells.height != data.count(b"\n") + (not data.endswith(b"\n")):
+        return None
+    if b'"' not in data and data.count(delimiter.encode()) == cells.height * (width - 1):
+        return cells, None
+    lines = pl.read_csv(data, has_header=False, separator="\0", quote_char=None, schema={"line": pl.String})
+    unquoted = lines["line"].fill_null("").str.replace_all('"[^"]*"', "")
+    return cells, unquoted.str.count_matches(delimiter, literal=True) + 1
 
 
-def _split_irregular(file: InputFile, data: bytes, delimiter: str, width: int) -> pl.DataFrame:
+def _split_irregular(file: InputFile, data: bytes, delimiter: str, width: int) -> Split:
     rows = _rows(file, data, delimiter, width)
-    batches = [pl.DataFrame(schema={cell(0): pl.String})]
+    batches, lengths = [pl.DataFrame(schema={cell(0): pl.String})], list[int]()
     while batch := list(islice(rows, BATCH_ROWS)):
         columns = enumerate(zip_longest(*batch))
         batches.append(pl.DataFrame([pl.Series(cell(at), texts, pl.String) for at, texts in columns]))
-    return pl.concat(batches, how="diagonal").select(pl.all().replace("", None))
+        lengths += map(len, batch)
+    return pl.concat(batches, how="diagonal").select(pl.all().replace("", None)), pl.Series(lengths)
 
 
 def _rows(file: InputFile, data: bytes, delimiter: str, width: int) -> Iterator[list[str]]:

@@ -54,12 +54,18 @@ def _decode_line(file: InputFile, data: bytes, line: bytes, row: int) -> str:
     try:
         return line.decode()
     except UnicodeDecodeError as error:
-        # A line that is partly UTF-8 has a stray byte, and neither encoding reads all of it.
-        partly_utf8 = re.search(rb"\xc3[\xa0-\xbf]", line)
-        text = line.decode("cp1252", "replace")
-        if partly_utf8 or "\ufffd" in text or GARBLED.search(text):
+        if re.search(rb"\xc3[\xa0-\xbf]", line):
+            # An accent in UTF-8 shows that only the stray bytes are Windows-1252.
+            text = re.sub("[\udc80-\udcff]", _stray_byte, line.decode(errors="surrogateescape"))
+        else:
+            text = line.decode("cp1252", "replace")
+        if "\ufffd" in text or GARBLED.search(text):
             raise _unknown_encoding(file, data, row) from error
         return text
+
+
+def _stray_byte(found: re.Match[str]) -> str:
+    return found[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _unknown_encoding(file: InputFile, data: bytes, row: int) -> InputError:
@@ -75,6 +81,8 @@ def _unknown_encoding(file: InputFile, data: bytes, row: int) -> InputError:
     return refusal(file, "the text is not UTF-8, UTF-16 or Windows-1252", mend, row)
 
 
-def not_text(file: InputFile) -> InputError:
+def not_text(file: InputFile, row: int | None = None) -> InputError:
     mend = "Export it again as CSV or xlsx, or move it out of the portfolio."
-    return refusal(file, "this is not a table: the file is damaged, or in a format that is not read", mend)
+    return refusal(
+        file, "this is not a table: the file is damaged, or in a format that is not read", mend, row
+    )

@@ -26,6 +26,8 @@ class Sheet:
     title: str | None = None
     # What separated the cells, in a text file.
     delimiter: str | None = None
+    # How many cells each row has, blank ones included, where rows may differ.
+    lengths: pl.Series | None = None
     # True where a cell was stored as a number. It has only the columns with such cells.
     numeric: pl.DataFrame | None = None
     # Known to have no spaces round any cell, which saves a large file from being copied.

@@ -100,5 +100,7 @@ def _places(row: Sequence[str], meanings: Mapping[str, Mapping[str, int]]) -> di
     ranked: dict[str, dict[int, list[int]]] = {}
     for place, title in enumerate(row):
         for name, rank in meanings.get(title_key(title), {}).items():
-            ranked.setdefault(name, {}).setdefault(rank, []).append(place)
+            # "Usage ($)" is money, though its letters say otherwise.
+            if name != "quantity" or not re.search("[$%]", title):
+                ranked.setdefault(name, {}).setdefault(rank, []).append(place)
     return {name: tuple(by_rank[min(by_rank)]) for name, by_rank in ranked.items()}

@@ -39,7 +39,7 @@ def read_parquet(file: InputFile, data: bytes, reading: ReadingSettings) -> Shee
 def _text(column: pl.Series) -> pl.Series:
     if column.dtype.is_float():
         return number_text(column.fill_nan(None))
-    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
+    if column.dtype.is_nested() or column.dtype == pl.Duration:
         return column.is_null().replace_strict(
             {False: f"({column.dtype})", True: None}, return_dtype=pl.String
         )

@@ -103,6 +103,8 @@ def _account_for_unused(ctx: Context, sheet: Sheet, header: Header) -> None:
             cause = f"the column '{title}' is not known, and looks like {meant}"
             mend = f"Call it {meant}, or if it is something else, give it a name less like that."
             raise InputError(Problem(sheet.source_file, header.row, cause, mend))
+    titles = enumerate(header.titles)
+    unused += [f"column {at + 1} (no title)" for at, title in titles if not title and below[cell(at)].count()]
     if unused:
         ctx.note(f"{sheet.source_file}: columns that are not known were left out: {', '.join(unused)}.")
 

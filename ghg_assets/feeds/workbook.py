@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import io
+import re
 import zipfile
-from typing import TYPE_CHECKING
+import zlib
+from typing import IO, TYPE_CHECKING
 
 import polars as pl
 
-from ghg_assets.feeds.files import ZIP, check_unpacked, refusal
+from ghg_assets.feeds.files import MEGABYTE, ZIP, check_unpacked, refusal
 from ghg_assets.feeds.grid import Sheet, cell
 from ghg_assets.feeds.numbers import number_text
 from ghg_assets.portfolio import InputFile
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 
 # Stands for #DIV/0!, #REF! and the like, which must not pass for blanks.
 FORMULA_ERROR = "#ERROR!"
+MAX_CELLS = 50_000_000
+FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,10})"[^>/]*><(?!/)')
 
 
 def read_workbook(file: InputFile, data: bytes, reading: ReadingSettings) -> list[Sheet]:
@@ -29,7 +33,7 @@ def read_workbook(file: InputFile, data: bytes, reading: ReadingSettings) -> lis
             _check_archive(file, data, reading)
         book = fastexcel.read_excel(data)
         return [_sheet(file, book, title) for title in book.sheet_names]
-    except (fastexcel.FastExcelError, zipfile.BadZipFile) as error:
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         cause = "the workbook cannot be opened: it is damaged, cut short or locked with a password"
         raise refusal(file, cause, "Save it again as xlsx, without a password.") from error
 
@@ -37,10 +41,30 @@ def read_workbook(file: InputFile, data: bytes, reading: ReadingSettings) -> lis
 def _check_archive(file: InputFile, data: bytes, reading: ReadingSettings) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
-    if not any(part.filename.startswith("xl/") or part.filename == "content.xml" for part in parts):
-        mend = "Unpack the tables that it holds, and move it out of the portfolio."
-        raise refusal(file, "this is a zip archive or a document, not a workbook", mend)
-    check_unpacked(file, reading, sum(part.file_size for part in parts), len(data))
+        if not any(part.filename.startswith("xl/") or part.filename == "content.xml" for part in parts):
+            mend = "Unpack the tables that it holds, and move it out of the portfolio."
+            raise refusal(file, "this is a zip archive or a document, not a workbook", mend)
+        check_unpacked(file, reading, sum(part.file_size for part in parts), len(data))
+        for part in parts:
+            if part.filename.startswith("xl/worksheets/") and part.filename.endswith(".xml"):
+                with archive.open(part) as stream:
+                    _check_extent(file, stream)
+
+
+def _check_extent(file: InputFile, stream: IO[bytes]) -> None:
+    """A sheet is loaded as a full rectangle, so one far cell in a small file could exhaust the memory."""
+    last_row, last_letters, tail = 1, b"A", b""
+    while chunk := stream.read(MEGABYTE):
+        if found := FILLED_CELL.findall(tail + chunk):
+            letters, rows = zip(*found, strict=True)
+            last_row = max(last_row, *map(int, set(rows)))
+            last_letters = max(last_letters, *set(letters), key=lambda name: (len(name), name))
+        tail = chunk[-200:]
+    width = sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(last_letters)))
+    if width * last_row > MAX_CELLS:
+        corner = f"column {last_letters.decode()} and row {last_row:,}"
+        cause = f"a sheet reaches to {corner}, which is more than the limit of {MAX_CELLS:,} cells"
+        raise refusal(file, cause, "Clear any stray cell far from the table, or save the sheet as CSV.")
 
 
 def _sheet(file: InputFile, book: fastexcel.ExcelReader, title: str) -> Sheet:

@@ -20,7 +20,9 @@ def build_properties(ctx: Context) -> pl.DataFrame:
     refuse_repeats(listed, PROPERTIES.key)
     described = ctx.read(FEED_PROPERTIES).join(listed, on="property_id", how="anti")
     if listed.is_empty() and described.is_empty():
-        ctx.note("There are no properties. List them in properties.csv, with property_id, country and region.")
+        ctx.note(
+            "There are no properties. List them in properties.csv, with property_id, country and region."
+        )
         return listed
     rows = pl.concat(
         [

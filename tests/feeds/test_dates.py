@@ -101,6 +101,15 @@ def test_a_two_digit_year_that_may_come_first_is_not_guessed(read):
     assert read(["15/06/65"]) == [date(1965, 6, 15)]
 
 
+def test_two_digit_years_come_last_where_the_first_figure_varies_more(read):
+    assert read(["01/02/18", "01/02/24"], end="29/02/24") == [date(2018, 2, 1), FEBRUARY_1]
+
+
+def test_dates_that_a_spreadsheet_may_have_swapped_are_noted(read_typed):
+    rows = [f"a,2024-0{n}-01\na,2{n}/01/2024\n" for n in (2, 3, 4)]
+    assert "swapped" in read_typed("account_id,start_date\n" + "".join(rows), (ID, START)).notes[0]
+
+
 def test_a_given_format_is_followed(read):
     assert read(["2024|01|02", "2024-01-02", "1/2/24"], date_format="%Y|%d|%m") == [
         FEBRUARY_1,

@@ -61,6 +61,7 @@ FORMS = {
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
     "mixed encodings": (HEAD + FIRST).encode() + SECOND.encode("cp1252"),
+    "stray byte": CLEAN.encode().replace("ô".encode(), b"\xf4"),
     "decomposed accents": CLEAN.replace("ô", "o\u0302"),
     **{f"delimiter {mark!r}": CLEAN.replace(",", mark) for mark in (";", "\t", "|", " , ")},
     **{f"line end {end!r}": CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n")},
@@ -147,6 +148,13 @@ def test_an_unquoted_thousands_separator_is_a_fault_of_its_row(read_typed):
     assert typed.faults.select("source_row", "fault").rows() == [(152, "extra_cells")]
 
 
+@pytest.mark.parametrize("name", ["x", '"x"', '"x\ny"'])
+def test_so_is_one_that_pushes_only_a_blank_beyond_the_header(read_typed, name):
+    head, good = "name,account_id,start_date,unit,quantity,cost\n", f"{name},007,2024-01-13,kWh,5,"
+    typed = read_typed(f"{head}{good}\n{good}\n{good},\n{good}234,\n", COLUMNS)
+    assert typed.faults.select("source_row", "fault").rows() == [(5, "extra_cells")]
+
+
 def test_a_workbook_stores_ids_as_numbers_and_errors_are_not_blanks(read_typed):
     rows = [NAMES, [123456789012, 45304, 1.234, "kWh"], [12.5, 45305, "2,5", "kWh", float("inf")]]
     typed = read_typed(workbook(rows), COLUMNS)
@@ -171,6 +179,8 @@ REFUSED = {
     "row 2: a cell is longer than the limit": HEAD + '"' + FIRST * 6000,
     "limit of 2,000 cells": "a," * 2001,
     "row 2: the text is not UTF-8, UTF-16 or Windows-1252": CLEAN.replace("Côté", "Montüé").encode("cp850"),
+    "row 3: the text is not UTF-8": (HEAD + "\n" + FIRST.replace("Côté", "Montréal")).encode("mac-roman"),
+    "column XFD and row 1,000,000": workbook([["x"]], top=999_999, left=16_383),
     "this is a PDF": b"%PDF-1.7",
     "this is not a table": bytes(range(128)),
     "XML or a web page": "<html><table>",

@@ -14,8 +14,8 @@ SHARE = QUANTITY.but(kind="fraction", minimum=0, maximum=1)
 
 @pytest.fixture(scope="module")
 def read(read_typed):
-    def column(cells, delimiter=",", column=QUANTITY, cost="", title="quantity", **settings):
-        lines = [("account_id", title, "cost"), *(("a", f'"{cell}"', f'"{cost}"') for cell in cells)]
+    def column(cells, delimiter=",", column=QUANTITY, cost="", **settings):
+        lines = [("account_id", "quantity", "cost"), *(("a", f'"{cell}"', f'"{cost}"') for cell in cells)]
         return read_typed("\n".join(map(delimiter.join, lines)), (ID, column, COST), **settings)
 
     return column
@@ -116,9 +116,15 @@ def test_one_slip_fails_alone(read):
 
 def test_shares(read):
     assert values(read(["60%", "0.125", "33.333 %"], ";", SHARE)) == pytest.approx([0.6, 0.125, 0.33333])
-    assert values(read(["60", "1"], ",", SHARE, title="Quantity (%)")) == [0.6, 0.01]
     with pytest.raises(InputError, match=r"row 2: quantity '60' is above 100%. Write it as 0.6 or 60%"):
         values(read(["60"], ",", SHARE))
+
+
+def test_a_sign_in_the_title_has_its_meaning(read_typed):
+    typed = read_typed(
+        "Account,Share (%),Usage ($)\na,60,5\nb,1,5\n", (ID, SHARE.but(name="share"), QUANTITY)
+    )
+    assert typed.rows.select("share", "quantity").rows() == [(0.6, None), (0.01, None)]
 
 
 def test_a_range_settles_the_mark(read):

@@ -37,6 +37,15 @@ def test_every_sheet_that_holds_the_register_is_read(build):
     assert "'Notes', 'Old'" in results.value("select message from notes where step = 'properties'")
 
 
+def test_portfolio_managers_property_sheet_serves_as_the_register(build):
+    titles = ["Portfolio Manager ID", "Country", "State/Province", "Gross Floor Area", "GFA Units"]
+    book = workbook(Properties=[["My portfolio"], titles, [123, "Canada", "Ontario", 500, "Sq. M."]])
+    rows = build({"properties.xlsx": book}, "properties").rows(
+        "select property_id, region, area_m2 from properties"
+    )
+    assert rows == [("123", "ON", pytest.approx(500))]
+
+
 def test_an_unknown_column_is_noted(build):
     results = build({"properties.csv": "property_id,country,region,Architect\nA,CA,ON,x\n"}, "properties")
     assert "left out: Architect" in results.value("select message from notes where step = 'properties'")

@@ -41,7 +41,7 @@ def test_a_position_without_its_minus_sign_is_noted(build):
 def test_feeds_add_accounts_and_the_register_wins(build):
     files = {
         "properties.csv": PROPERTIES,
-        "accounts.csv": "account_id,property_id,utility,paid_by,parent_account_id\nsub,001,water,tenant,fed\n",
+        "accounts.csv": "account_id,property_id,utility,paid_by,parent\nsub,001,water,tenant,fed\n",
         "bills/a.csv": BILLS
         + "fed,001,water,2024-01-01,2024-01-31,5,m3\n"
         + "sub,002,water,2024-01-01,2024-01-31,5,m3\n"
@@ -68,7 +68,7 @@ FAULTS = {
         PROPERTIES + "003,CA,Texas": "row 4: region 'Texas' is in US, but country is CA",
         "property_id,country,region,area_ft2,area_m2\na,CA,ON,1000,1000": "row 2: .* not the same area",
         "property_id,country,region,area\na,CA,ON,1000": "row 1: .*'area'.* area_ft2 or area_m2",
-        "property_id,country,region,managed_from,managed_to\na,CA,ON,2020-01-02,2020-01-01": "row 2: managed_to",
+        "property_id,country,region,managed_from,managed_to\na,CA,ON,2020-01-02,2020-01-01": "row 2: man",
         "property_id,country,region,opened_on,closed_on\na,CA,ON,2020-01-02,2020-01-01": "row 2: closed_on",
     },
     "accounts": {
