@@ -48,6 +48,7 @@ def _findings(ctx: Context) -> pl.DataFrame:
     given = dict(reference("bill_audit_thresholds").select("name", "value").rows())
     given |= {"estimate": ctx.settings.estimate, "conflicts": _conflicts(ctx)}
     given["norms"] = ctx.sql("bills/audits/account_norms")
+    given["uneven"] = ctx.sql("bills/audits/uneven_accounts", **given)
     given["suspects"] = ctx.sql("bills/audits/suspect_bills", **given)
     found = pl.concat((ctx.sql(f"bills/audits/{name}", **given) for name in AUDITS), how="vertical_relaxed")
     ranked = ctx.sql("bills/bill_findings", found=found, **given)

@@ -9,7 +9,8 @@ import polars as pl
 from ghg_assets.feeds.bill_mapping import MappedTable, not_understood
 from ghg_assets.feeds.bill_rows import Feed, bill_rows
 from ghg_assets.feeds.bill_table import BILL_COLUMNS, read_own_columns
-from ghg_assets.feeds.files import refusal
+from ghg_assets.feeds.files import file_format, refusal
+from ghg_assets.feeds.green_button import read_green_button
 from ghg_assets.feeds.grid import Sheet
 from ghg_assets.feeds.headers import Header, closest_header
 from ghg_assets.feeds.portfolio_manager.entries import FORMAT, entry_header, read_entries
@@ -25,6 +26,9 @@ Table = tuple[Sheet, Callable[[Sheet], Feed]]
 
 def read_bill_file(file: InputFile, mapping: BillMapping | None, reading: ReadingSettings) -> list[Feed]:
     """One feed per sheet that holds bills, and at least one for the file."""
+    if file_format(file, reading) == "xml":
+        feed = read_green_button(file, reading)
+        return [_placed(file, feed, mapping) if mapping else feed]
     sheets = read_sheets(file, reading)
     if not sheets:
         return [_no_bills("empty", f"{file.name} is empty.")]
@@ -32,6 +36,20 @@ def read_bill_file(file: InputFile, mapping: BillMapping | None, reading: Readin
         sheets = [_named_sheet(file, sheets, mapping.sheet)]
     feeds = None if mapping else _portfolio_manager(sheets, reading)
     return feeds or _tables(sheets, mapping and MappedTable(mapping), reading)
+
+
+def _placed(file: InputFile, feed: Feed, mapping: BillMapping) -> Feed:
+    """Green Button names no property, and its usage points seldom carry the account's number."""
+    account, given = pl.col("account_id"), mapping.constants
+    renamed = account.replace(mapping.accounts)
+    if given.account_id:
+        points = feed.rows.filter(pl.col("reason").is_null())["account_id"].unique().sort().to_list()
+        if len(points) > 1:
+            cause = f"its mapping gives one account_id, but it has the usage points {', '.join(points[:10])}"
+            raise refusal(file, cause, f'Name each one instead, as in accounts = {{ "{points[0]}" = "ours" }}.')
+        renamed = pl.lit(given.account_id)
+    rows = feed.rows.with_columns(account_id=renamed, property_id=pl.lit(given.property_id, pl.String))
+    return replace(feed, rows=rows)
 
 
 def _no_bills(format_name: str, note: str) -> Feed:

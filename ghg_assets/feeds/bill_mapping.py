@@ -88,6 +88,7 @@ class MappedTable:
         body = whole.with_rows(self._completed(whole.rows.filter(self._wanted())))
         typed = self._parse(body, reading)
         rows = _with_period(with_faults(typed), self.mapping)
+        rows = rows.with_columns(pl.col("account_id").replace(self.mapping.accounts))
         notes = notes_on(typed)
         if filtered := whole.rows.height - body.rows.height:
             notes.append(f"{sheet.source_file}: the mapping's filter left out {filtered:,} row(s).")

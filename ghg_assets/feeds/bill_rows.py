@@ -36,7 +36,7 @@ BILL_ROW = pl.Schema(
 )
 DEFAULTS = {"estimated": False, "is_floating": False, "row_count": 1}
 # Reasons for refusing a sound row. They do not count towards `max_rejected_share`.
-NOT_FAULTS = ("not_a_purchase", "excluded_meter")
+NOT_FAULTS = ("not_a_purchase", "excluded_meter", "counted_elsewhere", "not_consumption")
 
 
 @dataclass

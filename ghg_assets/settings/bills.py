@@ -79,6 +79,8 @@ class BillMapping(Section):
     """Leave out the rows that have one of these values under any title."""
     line_items: bool = False
     """Add up the rows of one account, period, unit and bill_id to one bill."""
+    accounts: dict[str, str] = Field(default={}, examples=[{"01": "0042-elec"}])
+    """Our account_id for each that the files spell otherwise, such as a Green Button usage point."""
     columns: MappedColumns = MappedColumns()
     """The file's title for each of our columns."""
     constants: MappedConstants = MappedConstants()

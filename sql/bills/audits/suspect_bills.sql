@@ -6,11 +6,14 @@ with metered as (
         end_date,
         estimated,
         quantity,
+        unit,
+        source_file,
+        source_row,
         end_date - start_date as days,
         quantity / days as daily,
         month(start_date + (days // 2)::integer) as season
     from bills
-    where not is_delivery
+    where not is_delivery and account_id in (select uneven.account_id from uneven)
 ),
 
 seasons as (
@@ -19,9 +22,9 @@ seasons as (
         season,
         count(*) as season_count,
         median(daily) as median_daily,
-        sum(daily::decimal(38, 6))::double as total_daily
+        min(daily) + max(daily) as total_daily
     from metered
-    where daily between 0 and 1e20
+    where daily >= 0
     group by account_id, season
 ),
 
@@ -66,32 +69,23 @@ flagged as (
 )
 
 select
-    flagged.account_id,
-    flagged.start_date,
-    flagged.end_date,
-    flagged.days,
-    flagged.daily,
-    flagged.estimated,
-    flagged.bill_position,
-    flagged.previous_end,
-    flagged.usual_days,
-    flagged.usual_daily,
-    flagged.season_daily,
-    flagged.is_odd_period,
-    flagged.is_high,
-    case when flagged.is_high then flagged.most_daily when flagged.is_low then flagged.least_daily end
-        as expected_daily,
-    bills.quantity,
-    bills.unit,
-    bills.source_file,
-    bills.source_row
+    account_id,
+    start_date,
+    end_date,
+    days,
+    daily,
+    estimated,
+    bill_position,
+    previous_end,
+    usual_days,
+    usual_daily,
+    season_daily,
+    is_odd_period,
+    is_high,
+    case when is_high then most_daily when is_low then least_daily end as expected_daily,
+    quantity,
+    unit,
+    source_file,
+    source_row
 from flagged
-inner join bills
-    on
-        flagged.account_id = bills.account_id
-        and flagged.start_date = bills.start_date
-        and flagged.quantity = bills.quantity
-        and not bills.is_delivery
-where
-    flagged.is_high or flagged.is_low or flagged.is_odd_period or flagged.estimated or flagged.daily = 0
-    or flagged.start_date > flagged.previous_end
+where is_high or is_low or is_odd_period or estimated or daily = 0 or start_date > previous_end
