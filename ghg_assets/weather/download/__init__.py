@@ -1,0 +1,1 @@
+"""Fetch the nearest stations' files from their publishers. No run needs this."""

@@ -1,0 +1,65 @@
+"""Fetch the weather that a portfolio needs."""
+
+from collections.abc import Callable, Sequence
+
+import duckdb
+import polars as pl
+
+from ghg_assets.errors import UserError, some_of
+from ghg_assets.pipeline.engine import Engine
+from ghg_assets.portfolio import Portfolio
+from ghg_assets.stages import GRAPH
+from ghg_assets.tables.calendar import CALENDAR
+from ghg_assets.tables.registers import PROPERTIES
+from ghg_assets.warehouse.schema import prepare
+from ghg_assets.warehouse.store import Store
+from ghg_assets.weather.download.archive import Archive
+from ghg_assets.weather.download.choice import Search
+from ghg_assets.weather.download.fetch import Fetcher
+from ghg_assets.weather.download.publishers import Publisher
+
+
+def download_weather(
+    portfolio: Portfolio,
+    publishers: Sequence[Publisher],
+    fetcher: Fetcher,
+    from_year: int | None,
+    report: Callable[[str], None],
+) -> None:
+    properties, reporting_year, last_year = _needs(portfolio)
+    base_year, this_year = portfolio.settings.base_year(reporting_year), portfolio.today.year
+    if base_year > this_year:
+        raise UserError(f"The window begins in {base_year}, which has no weather yet. Correct reporting_year.")
+    window = range(base_year, min(reporting_year, this_year) + 1)
+    # Estimates and the transition rating reach one year before the window.
+    years = range(min(base_year - 1, from_year or base_year), min(last_year, this_year) + 1)
+
+    has_position = (pl.col("latitude") + pl.col("longitude")).is_not_null()
+    placed = properties.filter(has_position | pl.col("station_id").is_not_null())
+    if placed.is_empty():
+        raise UserError("No property has a latitude and longitude, or a station_id. Add them to properties.csv.")
+    if unplaced := properties.join(placed, "property_id", "anti")["property_id"].to_list():
+        report(f"No latitude and longitude in properties.csv, and so no station, for {some_of(unplaced)}.")
+
+    unserved: list[str] = []
+    for publisher in publishers:
+        if (own := placed.filter(country=publisher.country)).height:
+            unserved += Search(Archive(portfolio, publisher, fetcher), window, years, report).unserved(own)
+    report(f"Files downloaded: {fetcher.downloads:,}. The stations taken are in {portfolio.folder / 'weather'}.")
+    if unserved:
+        raise UserError(
+            f"No station with enough hours was found for {some_of(unserved)}. Check the position in "
+            "properties.csv, name a station there in station_id, or raise max_distance_km under [weather]."
+        )
+
+
+def _needs(portfolio: Portfolio) -> tuple[pl.DataFrame, int, int]:
+    """The properties, the reporting year and the last year with bills, read without touching the warehouse."""
+    with duckdb.connect() as connection:
+        store = Store(connection)
+        prepare(store, GRAPH.tables)
+        engine = Engine(portfolio, store, GRAPH)
+        for step in GRAPH.upstream([GRAPH.maker[PROPERTIES.name], GRAPH.maker[CALENDAR.name]]):
+            engine.update(step, ())
+        calendar = store.frame(CALENDAR)
+        return store.frame(PROPERTIES), calendar["reporting_year"].item(), calendar["last_year"].item()
