@@ -6,7 +6,7 @@ import polars as pl
 
 from ghg_assets.demo.cast import LOADS, LOCAL_UNITS
 from ghg_assets.demo.usage import metered_use
-from ghg_assets.demo.world import World
+from ghg_assets.demo.world import World, add_settings
 from ghg_assets.tables.shared import UTILITY_UNITS
 
 COLUMNS = (
@@ -15,18 +15,51 @@ COLUMNS = (
 )
 PRICE_RISE = 0.03
 FIRST_BILL_NUMBER = 40_000_000
+RESENT = "resent.csv"
+OWN_LAYOUT = "eaux-fictives.csv"
+MAPPING = f"""
+# How to read one utility's own table.
+[[bills.mappings]]
+pattern = "{OWN_LAYOUT}"
+date_format = "%d/%m/%Y"
+columns.account_id = "Compteur"
+columns.start_date = "Début"
+columns.days = "Jours"
+columns.quantity = "Volume"
+columns.cost = "Total dû"
+constants.unit = "m3"
+"""
 
 
 def write(folder: Path, world: World) -> None:
-    begun: set[Path] = set()
+    # Files are appended to, so those of an earlier demo must go.
+    yearly = (f"{kind}/{year}.csv" for kind in LOADS["folder"].unique() for year in world.years)
+    for name in (*yearly, RESENT, OWN_LAYOUT):
+        (folder / "bills" / name).unlink(missing_ok=True)
     for use in metered_use(world):
         bills = _with_faults(_billed(use, world))
         for (name,), rows in bills.partition_by("file", as_dict=True, maintain_order=True).items():
             path = folder / "bills" / name
             path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("ab" if path in begun else "wb") as stream:
-                rows.select(COLUMNS).write_csv(stream, include_header=path not in begun)
-            begun.add(path)
+            with path.open("ab") as stream:
+                if name == OWN_LAYOUT:
+                    _own_layout(rows).write_csv(
+                        stream, include_header=not stream.tell(), separator=";", decimal_comma=True
+                    )
+                else:
+                    rows.select(COLUMNS).write_csv(stream, include_header=not stream.tell())
+    if (folder / "bills" / OWN_LAYOUT).exists():
+        add_settings(folder, MAPPING)
+
+
+def _own_layout(bills: pl.DataFrame) -> pl.DataFrame:
+    return bills.select(
+        pl.col("account_id").alias("Compteur"),
+        pl.col("start_date").dt.to_string("%d/%m/%Y").alias("Début"),
+        ((pl.col("end_date") - pl.col("start_date")).dt.total_days() + 1).alias("Jours"),
+        pl.col("quantity").alias("Volume"),
+        pl.col("cost").alias("Total dû"),
+    )
 
 
 def _billed(use: pl.DataFrame, world: World) -> pl.DataFrame:
@@ -49,7 +82,11 @@ def _billed(use: pl.DataFrame, world: World) -> pl.DataFrame:
             issued_on=end + pl.duration(days=6),
             year=world.years[0] + month // 12,
         )
-        .with_columns(file=pl.format("{}/{}.csv", "folder", "year"))
+        .with_columns(
+            file=pl.when(pl.col("quirk") == "own_layout")
+            .then(pl.lit(OWN_LAYOUT))
+            .otherwise(pl.format("{}/{}.csv", "folder", "year"))
+        )
     )
 
 
@@ -76,4 +113,4 @@ def _with_faults(bills: pl.DataFrame) -> pl.DataFrame:
         pl.col("issued_on") + pl.duration(days=40), pl.col("bill_id") + FIRST_BILL_NUMBER * 10
     )
     resent = pl.concat([bills.filter(_when("copy", 2025, 4)), rebills])
-    return pl.concat([received, resent.with_columns(file=pl.lit("resent.csv"))])
+    return pl.concat([received, resent.with_columns(file=pl.lit(RESENT))])

@@ -19,6 +19,8 @@ OUTAGE = range(40_000, 40_004)
 
 
 def write(folder: Path, world: World) -> None:
+    for name in CITIES["city"]:
+        _path(folder, name).unlink(missing_ok=True)
     cities = CITIES.filter(pl.col("city").is_in(world.properties["city"].unique().implode()))
     cities = cities.with_columns(station_id="DEMO-" + pl.col("city").str.to_uppercase())
     write_csv(
@@ -33,7 +35,11 @@ def write(folder: Path, world: World) -> None:
             time=(pl.lit(first) + pl.duration(hours=hour)).dt.to_string("%Y-%m-%dT%H:%M:%SZ"),
             temperature_c="temperature_c",
         )
-        write_csv(rows.filter(~hour.is_in(OUTAGE)), folder / "weather" / f"{city['city'].lower()}.csv")
+        write_csv(rows.filter(~hour.is_in(OUTAGE)), _path(folder, city["city"]))
+
+
+def _path(folder: Path, city: str) -> Path:
+    return folder / "weather" / f"{city.lower()}.csv"
 
 
 def hourly_temperature(world: World, city: dict[str, Any]) -> NDArray[np.float64]:

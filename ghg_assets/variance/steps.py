@@ -15,8 +15,7 @@ from ghg_assets.units import energy_contents
 from ghg_assets.variance import vacancy
 from ghg_assets.weather.prediction import modelled_use
 from ghg_assets.weather.rules import rule
-
-EXAMPLES_SHOWN = 3
+from ghg_assets.wording import some_of
 
 
 def _build(ctx: Context) -> Built:
@@ -45,22 +44,15 @@ def _compare(ctx: Context, comparison_year: int) -> Built:
     yield VARIANCE, ctx.sql("variance/variance", **given, changes=changes, occupancy=occupancy, walk=walk)
 
     against = f"Variance against {comparison_year}"
-    if names := _some(effects.filter(pl.col("modelled_quantity").is_null())["account_id"]):
+    if names := some_of(effects.filter(pl.col("modelled_quantity").is_null())["account_id"]):
         ctx.note(f"{against}: {ctx.year}'s weather is missing for account {names}, left unadjusted.")
-    if names := _some(occupancy.filter("is_one_sided")["property_id"]):
+    if names := some_of(occupancy.filter("is_one_sided")["property_id"]):
         ctx.note(
             f"{against}: vacancy.csv has only one of the two years for property {names}. "
             "The other counts as fully let."
         )
-    if names := _some(centres.filter(~pl.col("is_throughout"))["account_id"]):
+    if names := some_of(centres.filter(~pl.col("is_throughout"))["account_id"]):
         ctx.note(f"{against}: data centre {names} was not submetered throughout, and stays in performance.")
-
-
-def _some(ids: pl.Series) -> str:
-    """The first few ids and a count of the rest, or nothing."""
-    distinct = ids.unique().sort()
-    rest = len(distinct) - EXAMPLES_SHOWN
-    return ", ".join(distinct.head(EXAMPLES_SHOWN)) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 STEPS = (

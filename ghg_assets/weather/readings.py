@@ -1,21 +1,18 @@
 """Load weather/ into `weather_readings`, and account for every row in `weather_files`."""
 
-import shutil
-import tempfile
 from pathlib import Path
 
 import polars as pl
 
 from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
+from ghg_assets.feeds.parse_cache import parsed_folders, scan
 from ghg_assets.feeds.weather import plain
 from ghg_assets.feeds.weather.recognise import read_weather_file
 from ghg_assets.feeds.weather.reports import FATES, PLACE
 from ghg_assets.pipeline.context import Context
-from ghg_assets.pipeline.engine import digest_of
 from ghg_assets.pipeline.step import Built, Source, Step, sql_check
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings import Settings
-from ghg_assets.shipped import code_digest
 from ghg_assets.tables.weather import WEATHER_FILES, WEATHER_READINGS
 
 SOURCE = Source("weather/", "Hourly temperatures, in these columns or a publisher's own.", plain.COLUMNS)
@@ -40,32 +37,21 @@ def _build(ctx: Context) -> Built:
     files = _placed(_load(parsed, "files"), _load(parsed, "positions"))
     station_id = pl.col("station_id").replace(_aliases(ctx, files))
     for first in range(0, len(parsed), FILES_PER_BATCH):
-        yield (
-            WEATHER_READINGS,
-            _load(parsed[first : first + FILES_PER_BATCH], "readings").with_columns(station_id),
-        )
+        readings = _load(parsed[first : first + FILES_PER_BATCH], "readings")
+        yield WEATHER_READINGS, readings.with_columns(station_id)
     yield WEATHER_FILES, _per_station(files.with_columns(station_id)).with_columns(utc_offset_hours=None)
 
 
 def _parsed_files(ctx: Context) -> list[Path]:
-    """A folder of parsed frames for each file. One that is still there from an earlier run is reused."""
-    cache, settings = ctx.cache("weather"), ctx.settings
-    common = [code_digest(), settings.reading.model_dump_json(), settings.max_rejected_share]
-    folders = {cache / digest_of([*common, file.name, file.sha256]): file for file in ctx.files(SOURCE)}
-    for stale in set(cache.iterdir()) - folders.keys():
-        shutil.rmtree(stale, ignore_errors=True)
-    for folder, file in folders.items():
-        if not folder.is_dir():
-            frames = _parse(file, settings)
-            draft = Path(tempfile.mkdtemp(dir=cache))
-            for name, frame in frames.items():
-                frame.write_parquet(draft / f"{name}.parquet")
-            draft.rename(folder)
-    return list(folders)
+    settings = ctx.settings
+    bearing = [settings.reading.model_dump(), settings.max_rejected_share]
+    return parsed_folders(
+        ctx.files(SOURCE), ctx.cache("weather"), lambda file: bearing, lambda file: _parse(file, settings)
+    )
 
 
-def _load(folders: list[Path], name: str) -> pl.DataFrame:
-    return pl.read_parquet([folder / f"{name}.parquet" for folder in folders], glob=False)
+def _load(folders: list[Path], part: str) -> pl.DataFrame:
+    return scan(folders, part).collect()
 
 
 def _parse(file: InputFile, settings: Settings) -> dict[str, pl.DataFrame]:

@@ -78,7 +78,9 @@ class Archive:
         try:
             hours = self._count_hours(arrival)
         except InputError as error:
-            raise failure(period.url, f"what came is not hourly weather ({error.problems[0].cause})") from error
+            raise failure(
+                period.url, f"what came is not hourly weather ({error.problems[0].cause})"
+            ) from error
         # An empty answer may be the server's fault, so it is not kept.
         if hours:
             folder.mkdir(parents=True, exist_ok=True)

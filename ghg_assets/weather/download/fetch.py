@@ -1,10 +1,11 @@
 """One download, with retries."""
 
 import gzip
-import time
+
 from dataclasses import dataclass, field
 from http import HTTPStatus
 from pathlib import Path
+from time import sleep
 
 import requests
 
@@ -46,7 +47,7 @@ class Fetcher:
                 cause = str(error).rstrip(".")
                 break
             if attempt < self.retries:
-                time.sleep(min(wait, LONGEST_WAIT_SECONDS))
+                sleep(min(wait, LONGEST_WAIT_SECONDS))
         raise failure(url, cause)
 
     def _save(self, url: str, path: Path) -> bool:

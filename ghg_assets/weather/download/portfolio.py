@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import duckdb
 import polars as pl
 
-from ghg_assets.errors import UserError, some_of
+from ghg_assets.errors import UserError
 from ghg_assets.pipeline.engine import Engine
 from ghg_assets.portfolio import Portfolio
 from ghg_assets.stages import GRAPH
@@ -17,6 +17,7 @@ from ghg_assets.weather.download.archive import Archive
 from ghg_assets.weather.download.choice import Search
 from ghg_assets.weather.download.fetch import Fetcher
 from ghg_assets.weather.download.publishers import Publisher
+from ghg_assets.wording import some_of
 
 
 def download_weather(
@@ -29,7 +30,9 @@ def download_weather(
     properties, reporting_year, last_year = _needs(portfolio)
     base_year, this_year = portfolio.settings.base_year(reporting_year), portfolio.today.year
     if base_year > this_year:
-        raise UserError(f"The window begins in {base_year}, which has no weather yet. Correct reporting_year.")
+        raise UserError(
+            f"The window begins in {base_year}, which has no weather yet. Correct reporting_year."
+        )
     window = range(base_year, min(reporting_year, this_year) + 1)
     # Estimates and the transition rating reach one year before the window.
     years = range(min(base_year - 1, from_year or base_year), min(last_year, this_year) + 1)
@@ -37,7 +40,9 @@ def download_weather(
     has_position = (pl.col("latitude") + pl.col("longitude")).is_not_null()
     placed = properties.filter(has_position | pl.col("station_id").is_not_null())
     if placed.is_empty():
-        raise UserError("No property has a latitude and longitude, or a station_id. Add them to properties.csv.")
+        raise UserError(
+            "No property has a latitude and longitude, or a station_id. Add them to properties.csv."
+        )
     if unplaced := properties.join(placed, "property_id", "anti")["property_id"].to_list():
         report(f"No latitude and longitude in properties.csv, and so no station, for {some_of(unplaced)}.")
 
@@ -45,7 +50,9 @@ def download_weather(
     for publisher in publishers:
         if (own := placed.filter(country=publisher.country)).height:
             unserved += Search(Archive(portfolio, publisher, fetcher), window, years, report).unserved(own)
-    report(f"Files downloaded: {fetcher.downloads:,}. The stations taken are in {portfolio.folder / 'weather'}.")
+    report(
+        f"Files downloaded: {fetcher.downloads:,}. The stations taken are in {portfolio.folder / 'weather'}."
+    )
     if unserved:
         raise UserError(
             f"No station with enough hours was found for {some_of(unserved)}. Check the position in "

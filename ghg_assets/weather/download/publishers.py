@@ -63,7 +63,9 @@ class Noaa:
         places = {"station_id": 0, "latitude": 1, "longitude": 2, "name": 5}
         if sheet.cells.width <= max(places.values()):
             return None
-        rows = sheet.cells.select(pl.col(cell(at)).str.strip_chars().alias(name) for name, at in places.items())
+        rows = sheet.cells.select(
+            pl.col(cell(at)).str.strip_chars().alias(name) for name, at in places.items()
+        )
         rows = rows.filter(pl.col("station_id").str.contains("^[A-Z0-9]{11}$"))
         # The list gives no dates. The WBAN network is the airports, which report every hour.
         is_likely = pl.col("station_id").str.starts_with("USW")
@@ -91,7 +93,9 @@ class Eccc:
         first, last = (pl.col(name).cast(pl.Int64, strict=False) for name in ("first_year", "last_year"))
         return (
             read_body(sheet, header)
-            .rows.filter(pl.col("station_id").str.contains("^[A-Z0-9]+$"), pl.col("key").str.contains("^[0-9]+$"))
+            .rows.filter(
+                pl.col("station_id").str.contains("^[A-Z0-9]+$"), pl.col("key").str.contains("^[0-9]+$")
+            )
             .filter(first <= years[-1], last >= years[0])
             .with_columns(POSITION, is_likely=(first <= years[0]) & (last >= years[-1]))
         )
