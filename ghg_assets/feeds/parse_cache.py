@@ -20,7 +20,7 @@ def parsed_folders(
     bearing: Callable[[InputFile], object],
     parse: Callable[[InputFile], Mapping[str, pl.DataFrame]],
 ) -> list[Path]:
-    """A folder of frames for each file. `bearing` gives the settings that `parse` depends on, as JSON data."""
+    """A folder of frames for each file. `bearing` gives the settings that `parse` depends on, for JSON."""
     folders = [cache / _key(file, bearing(file)) for file in files]
     for gone in set(cache.iterdir()) - set(folders):
         shutil.rmtree(gone, ignore_errors=True)

@@ -14,7 +14,7 @@ def contents(folder):
 def demo(tmp_path_factory):
     scratch = tmp_path_factory.mktemp("demo")
     write_demo(scratch / "in")
-    return support.build(scratch / "in", scratch / "out")
+    return support.build(scratch / "in", scratch / "out", "variance", "rejected_rows")
 
 
 def test_a_seed_gives_the_same_bytes_whatever_was_there_before(tmp_path):

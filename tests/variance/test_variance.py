@@ -69,7 +69,7 @@ def walk(results, year=2021, entity="manager", site="A", figure="energy_ekwh"):
 
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
-    """One building for each step, on annual factors. Client `c` owns 60% of A, and 50% of B from July 2023."""
+    """One building for each step, on annual factors. Client `c` owns 60% of A, and half of B from July."""
     steady = by_year(y2021=1000, y2022=950, y2023=900)
     vacancy = [f"A,2021-{m:02d},1200," for m in range(1, 13)] + ["A,2023-03,600,", "A,2022-01,0,"]
     vacancy += ["B,2021-02,,4", "B,2021-08,,2", "B,2023-08,8500,", "SHOP,2021-01,5000,", "LET,2021-01,5000,"]
@@ -287,7 +287,8 @@ def test_bad_vacancy_is_refused(build, rows, message):
 
 
 def test_doubtful_vacancy_is_a_warning(build):
-    rows = "property_id,month,vacant_ft2,vacant_suites\nA,2023-01,10001,\nA,2023-02,,3\nA,2023-03,,\nA,2023-04,5,\n"
+    rows = "property_id,month,vacant_ft2,vacant_suites\n"
+    rows += "A,2023-01,10001,\nA,2023-02,,3\nA,2023-03,,\nA,2023-04,5,\n"
     results = build(ONE_BUILDING | {"vacancy.csv": rows}, "vacancy")
     found = results.frame(sql_text("variance/doubtful_vacancy"), rates=gross_up_rates())
     assert found["source_row"].to_list() == [2, 3, 4]
@@ -298,7 +299,7 @@ def test_doubtful_vacancy_is_a_warning(build):
 def test_the_worked_case(build):
     case = support.shared("cases/weather")
     rows = build(case, "variance").rows(
-        "select comparison_year, step, sum(energy_ekwh) from variance where entity_id = 'manager' group by all"
+        "select comparison_year, step, sum(energy_ekwh) from variance group by all"
     )
     found = {(year, step): energy for year, step, energy in rows}
     expected = list(csv.DictReader((case / "expected/variance.csv").read_text().splitlines()))

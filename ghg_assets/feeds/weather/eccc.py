@@ -54,4 +54,5 @@ LAYOUT = Layout(
     {"time": TIME_TITLES, "temperature_c": "Temp (°C)", "flag": ("Temp Flag", "Temp Indicateur")}
     | STATION_TITLES,
     _read,
+    sign="flag|indicateur",
 )

@@ -67,4 +67,5 @@ LAYOUT = Layout(
         **{name: name for name in (*TIME_PARTS, "latitude", "longitude")},
     },
     _read,
+    sign="quality",
 )

@@ -46,4 +46,5 @@ LAYOUT = Layout(
         "pressure": "HourlyStationPressure",
     },
     _read,
+    sign="bulb",
 )

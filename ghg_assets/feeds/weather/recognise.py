@@ -1,5 +1,6 @@
 """Tell a weather file's layout from its content, and read it."""
 
+import re
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -57,8 +58,9 @@ def read_weather_file(file: InputFile, reading: ReadingSettings) -> WeatherFile:
 
 
 def _read_sheet(sheet: Sheet, reading: ReadingSettings, found: WeatherFile) -> bool:
+    top = " ".join(map(" ".join, sheet.top)).lower()
     for layout in LAYOUTS:
-        if header := find_header(sheet, layout.columns, layout.titles):
+        if re.search(layout.sign, top) and (header := find_header(sheet, layout.columns, layout.titles)):
             found.add(layout.read(read_body(sheet, header), reading))
             return True
     positions = isd.read_station_list(sheet)

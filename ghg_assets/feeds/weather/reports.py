@@ -42,6 +42,8 @@ class Layout:
     required: tuple[str, ...]
     titles: Mapping[str, str | tuple[str, ...]]
     read: Callable[[Body, ReadingSettings], Reports]
+    # Part of a required title, as a pattern. It saves a search for the header where there can be none.
+    sign: str = ""
 
     @property
     def columns(self) -> tuple[Column, ...]:

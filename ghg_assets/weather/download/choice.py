@@ -49,11 +49,8 @@ class Search:
             nearest = np.argsort(distance, axis=1, kind="stable")[:, :STATIONS_TRIED]
             reach = self.archive.portfolio.settings.weather.max_distance_km
             row, rank = np.nonzero(np.take_along_axis(distance, nearest, axis=1) <= reach)
-            found.append(
-                pl.DataFrame(
-                    [batch["property_id"].gather(row), nearest[row, rank], rank], schema, orient="col"
-                )
-            )
+            pairs = {"property_id": batch["property_id"][row], "station": nearest[row, rank], "rank": rank}
+            found.append(pl.DataFrame(pairs, schema))
         candidates = pl.concat(found)
         return candidates.with_columns(stations["station_id"].gather(candidates["station"]))
 

@@ -1,7 +1,6 @@
 """One download, with retries."""
 
 import gzip
-
 from dataclasses import dataclass, field
 from http import HTTPStatus
 from pathlib import Path

@@ -2,17 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-import duckdb
 import polars as pl
 
 from ghg_assets.errors import UserError
-from ghg_assets.pipeline.engine import Engine
+from ghg_assets.operations.scratch import scratch_warehouse
 from ghg_assets.portfolio import Portfolio
-from ghg_assets.stages import GRAPH
 from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.tables.registers import PROPERTIES
-from ghg_assets.warehouse.schema import prepare
-from ghg_assets.warehouse.store import Store
 from ghg_assets.weather.download.archive import Archive
 from ghg_assets.weather.download.choice import Search
 from ghg_assets.weather.download.fetch import Fetcher
@@ -27,7 +23,9 @@ def download_weather(
     from_year: int | None,
     report: Callable[[str], None],
 ) -> None:
-    properties, reporting_year, last_year = _needs(portfolio)
+    with scratch_warehouse(portfolio.folder, PROPERTIES, CALENDAR) as engine:
+        properties = engine.store.frame(PROPERTIES)
+        reporting_year, last_year = engine.store.frame(CALENDAR).select("reporting_year", "last_year").row(0)
     base_year, this_year = portfolio.settings.base_year(reporting_year), portfolio.today.year
     if base_year > this_year:
         raise UserError(
@@ -58,15 +56,3 @@ def download_weather(
             f"No station with enough hours was found for {some_of(unserved)}. Check the position in "
             "properties.csv, name a station there in station_id, or raise max_distance_km under [weather]."
         )
-
-
-def _needs(portfolio: Portfolio) -> tuple[pl.DataFrame, int, int]:
-    """The properties, the reporting year and the last year with bills, read without touching the warehouse."""
-    with duckdb.connect() as connection:
-        store = Store(connection)
-        prepare(store, GRAPH.tables)
-        engine = Engine(portfolio, store, GRAPH)
-        for step in GRAPH.upstream([GRAPH.maker[PROPERTIES.name], GRAPH.maker[CALENDAR.name]]):
-            engine.update(step, ())
-        calendar = store.frame(CALENDAR)
-        return store.frame(PROPERTIES), calendar["reporting_year"].item(), calendar["last_year"].item()
