@@ -24,7 +24,7 @@ class Search:
     report: Callable[[str], None]
     _verdicts: dict[str, bool] = field(default_factory=dict)
 
-    def unserved(self, properties: pl.DataFrame) -> pl.Series:
+    def unserved(self, properties: pl.DataFrame) -> list[str]:
         """Fetch the stations for some properties, and return the ids of those that got none."""
         stations = self.archive.stations(self.window)
         named = stations.join(properties, "station_id", "semi", maintain_order="left")
@@ -38,7 +38,7 @@ class Search:
             taken = [row["station_id"] for row in rows if self._take(row)]
             done = tried.filter(pl.col("station_id").is_in(taken))
             candidates, waiting = (frame.join(done, "property_id", "anti") for frame in (candidates, waiting))
-        return waiting["property_id"].sort()
+        return waiting["property_id"].to_list()
 
     def _candidates(self, properties: pl.DataFrame, stations: pl.DataFrame) -> pl.DataFrame:
         """One row per property and station in reach, by `rank` from the nearest."""
