@@ -1,0 +1,48 @@
+"""Small portfolios whose figures can be worked out by hand."""
+
+import polars as pl
+
+from ghg_assets.pipeline.context import Context
+
+HEADERS = {
+    "properties": "property_id,country,region,area_ft2,managed_from,managed_to,opened_on,closed_on,grid_region",
+    "accounts": "account_id,property_id,utility,paid_by,parent_account_id,supplier",
+    "bills": "account_id,start_date,end_date,quantity,unit,estimated",
+    "holdings": "entity_id,property_id,equity_share,start_date,end_date",
+    "factors": "utility,region,year,kgco2e_per_unit,unit,basis,supplier",
+    "recs": "contract_id,property_id,start_date,end_date,years,share,mwh,meets_quality_criteria",
+    "offsets": "property_id,year,tco2e",
+}
+SETTINGS = {"reporting_year": "2019", "window_years": "1", "end_dates": '"inclusive"', "estimate": "false"}
+# One building that uses 1,000 kWh a day in 2019, at 1 kg a kWh: a tonne a day.
+ROWS = {
+    "properties": ["p,CA,ON,1000"],
+    "accounts": ["e,p,electricity"],
+    "bills": ["e,2019-01-01,2019-12-31,365000,kWh"],
+    "factors": ["electricity,ON,2010,1,kWh"],
+}
+
+
+def portfolio(settings=None, **rows):
+    """The files of that building, with any register's rows replaced. A row may leave off its blank end."""
+    files = {
+        "portfolio.toml": "".join(
+            f"{key} = {value}\n" for key, value in (SETTINGS | (settings or {})).items()
+        )
+    }
+    for name, lines in (ROWS | rows).items():
+        header = HEADERS[name]
+        padded = [line + "," * (header.count(",") - line.count(",")) for line in lines]
+        files["bills/bills.csv" if name == "bills" else f"{name}.csv"] = "\n".join([header, *padded, ""])
+    return files
+
+
+def spoil(monkeypatch, query, column, multiplier):
+    """Make one column of one query come out wrong."""
+    sound = Context.sql
+
+    def faulty(ctx, name, /, **given):
+        rows = sound(ctx, name, **given)
+        return rows.with_columns(pl.col(column) * multiplier) if name == query else rows
+
+    monkeypatch.setattr(Context, "sql", faulty)
