@@ -102,7 +102,8 @@ def _use(meters: pl.DataFrame, reads: Integers, climate: Climate, rng: np.random
 
     def degree_hours(totals: Floats) -> Floats:
         balance = rng.integers(totals.shape[1], size=(meters.height, 1))
-        return np.diff(totals[meters["climate"].to_numpy()[:, None], balance, reads])
+        at_reads: Floats = totals[meters["climate"].to_numpy()[:, None], balance, reads]
+        return np.diff(at_reads)
 
     role = column("role")
     years = np.diff(reads) / 365.25
@@ -124,7 +125,7 @@ def _use(meters: pl.DataFrame, reads: Integers, climate: Climate, rng: np.random
 
 
 def _buildings(meters: pl.DataFrame) -> Integers:
-    return meters["number"].to_numpy() % PROPERTIES_AT_ONCE
+    return (meters["number"] % PROPERTIES_AT_ONCE).to_numpy()
 
 
 def _add_submeters_to_parents(meters: pl.DataFrame, use: Floats) -> None:

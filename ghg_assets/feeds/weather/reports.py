@@ -1,12 +1,13 @@
 """What every weather layout is read into: one row per report, with what became of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import polars as pl
 
 from ghg_assets.feeds.body import Body
 from ghg_assets.feeds.cells import parse
+from ghg_assets.feeds.headers import Titles
 from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.tables.model import Column
 from ghg_assets.tables.shared import LATITUDE, LONGITUDE, STATION_ID
@@ -40,7 +41,7 @@ class Layout:
     """A table is in this layout if it has a title for each of `required`. `titles` maps our names to its."""
 
     required: tuple[str, ...]
-    titles: Mapping[str, str | tuple[str, ...]]
+    titles: Titles
     read: Callable[[Body, ReadingSettings], Reports]
     # Part of a required title, as a pattern. It saves a search for the header where there can be none.
     sign: str = ""

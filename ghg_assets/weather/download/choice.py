@@ -9,7 +9,7 @@ import polars as pl
 
 from ghg_assets.weather.download.archive import Archive
 from ghg_assets.weather.rules import rule
-from ghg_assets.weather.stations import PAIRS_PER_BATCH, _distances_km
+from ghg_assets.weather.stations import PAIRS_PER_BATCH, distances_km
 
 STATIONS_TRIED = 8
 
@@ -45,7 +45,7 @@ class Search:
         schema = {"property_id": pl.String, "station": pl.Int64, "rank": pl.Int64}
         found = [pl.DataFrame(schema=schema)]
         for batch in properties.iter_slices(max(PAIRS_PER_BATCH // max(stations.height, 1), 1)):
-            distance = _distances_km(batch, stations)
+            distance = distances_km(batch, stations)
             nearest = np.argsort(distance, axis=1, kind="stable")[:, :STATIONS_TRIED]
             reach = self.archive.portfolio.settings.weather.max_distance_km
             row, rank = np.nonzero(np.take_along_axis(distance, nearest, axis=1) <= reach)
