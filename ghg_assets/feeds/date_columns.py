@@ -1,5 +1,6 @@
 """Read a table's date columns, each in the order of day and month that its cells show."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -22,6 +23,7 @@ TIME = (
     r"(?i)(?:T|,?\s+)(?<hour>\d{1,2})[:h](?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d+)?)?\s*(?<half>[ap])?(?:\.?m\.?)?"
     r"\s*(?:Z|UTC|GMT)?(?:(?<sign>[-+])(?<hours>\d\d):?(?<minutes>\d\d)?)?$"
 )
+ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d)?(Z)?")
 # With fewer dates of each sort than this, a mix of the two may be chance.
 HALF_CONVERTED_FROM = 3
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -91,12 +93,30 @@ def read_dates(
 
 def _iso(column: Column, text: pl.Series) -> pl.Series | None:
     """The fast way, where every cell is an ISO date."""
-    if column.kind == "timestamp" or (text.str.len_bytes() != 10).any():
+    if column.kind == "timestamp":
+        return _iso_moments(text)
+    if (text.str.len_bytes() != 10).any():
         return None
     days = text.str.to_date("%Y-%m-%d", strict=False)
-    if days.null_count() > text.null_count() or not days.dt.year().is_between(1900, 2200).all():
+    return days if _all_read(days, text) else None
+
+
+def _iso_moments(text: pl.Series) -> pl.Series | None:
+    """Where every cell has the shape of the first, and none has an offset."""
+    shape = ISO_MOMENT.fullmatch(next(iter(text.drop_nulls().head(1)), ""))
+    if shape is None:
         return None
-    return days
+    between, seconds, utc = shape.groups("")
+    moments = text.str.to_datetime(
+        f"%Y-%m-%d{between}%H:%M{seconds and ':%S'}{utc}", time_unit="us", strict=False
+    )
+    moments = moments.dt.replace_time_zone(None)
+    return moments if _all_read(moments, text) else None
+
+
+def _all_read(values: pl.Series, text: pl.Series) -> bool:
+    """A year outside this range may be a date in another order, such as 13-02-24."""
+    return values.null_count() == text.null_count() and values.dt.year().is_between(1900, 2200).all()
 
 
 def _formatted(column: Column, text: pl.Series, date_format: str) -> pl.Series:

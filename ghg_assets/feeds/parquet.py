@@ -3,6 +3,7 @@
 import io
 
 import polars as pl
+from polars.exceptions import PanicException, PolarsError
 
 from ghg_assets.feeds.files import check_unpacked, refusal
 from ghg_assets.feeds.grid import Sheet, cell
@@ -26,7 +27,7 @@ def read_parquet(file: InputFile, data: bytes, reading: ReadingSettings) -> Shee
         check_unpacked(file, reading, size, size)
         frame = pl.read_parquet(data)
         cells = [pl.Series(cell(at), [column.name]).append(_text(column)) for at, column in enumerate(frame)]
-    except (pyarrow.ArrowException, pl.exceptions.PolarsError, OSError) as error:
+    except (pyarrow.ArrowException, PolarsError, PanicException, OSError, ValueError) as error:
         raise refusal(file, "the Parquet file is damaged or cut short", "Copy or export it again.") from error
     numeric = [
         pl.repeat(True, frame.height + 1, eager=True).alias(cell(at))

@@ -150,6 +150,7 @@ def test_quarters(read, text):
     ],
 )
 def test_timestamps(read, text):
+    assert read([text], "timestamp") == [datetime(2024, 2, 13, 18)]
     assert read([text, "2024-02-13 25:00"], "timestamp") == [datetime(2024, 2, 13, 18), None]
 
 

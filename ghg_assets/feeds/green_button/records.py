@@ -51,7 +51,8 @@ def records(document: Document, links: Links) -> pl.DataFrame:
         "is_summary",
         "value",
         "uom",
-        *(_number(name).cast(pl.Int64, strict=False) for name in ("start", "tz_offset", "dst_offset")),
+        *(_offset(name) for name in ("tz_offset", "dst_offset")),
+        start=_number("start").cast(pl.Int64, strict=False),
         duration=_number("duration").fill_null(_number("interval_length")).cast(pl.Int64, strict=False),
         utility=pl.coalesce(_decoded("commodity", "commodity"), _decoded("service", "service")),
         quantity=_scaled("value", "power"),
@@ -110,6 +111,10 @@ def _meter(point: Entry | None, links: Links) -> tuple[str | None, ...]:
 def _number(name: str) -> pl.Expr:
     number = pl.col(name).cast(pl.Float64, strict=False)
     return pl.when(number.is_finite()).then(number)
+
+
+def _offset(name: str) -> pl.Expr:
+    return pl.when(_number(name).abs() < DAY).then(_number(name).cast(pl.Int64, strict=False)).alias(name)
 
 
 def _scaled(value: str, power: str) -> pl.Expr:
