@@ -25,6 +25,12 @@ class Worksheet:
     titles: Mapping[str, str] = field(default_factory=dict)
     number_formats: Mapping[str, str] = field(default_factory=dict)
     frozen_columns: int = 0
+    # A line above the header, for what a reader must know before using the rows.
+    notice: str | None = None
+
+    @property
+    def header_row(self) -> int:
+        return 1 if self.notice else 0
 
 
 def write_workbook(path: Path, sheets: Iterable[Worksheet]) -> None:
@@ -35,7 +41,7 @@ def write_workbook(path: Path, sheets: Iterable[Worksheet]) -> None:
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, options) as workbook:
         workbook.set_properties({"created": _CREATED})
         for sheet in sheets:
-            if sheet.rows.height > MAX_ROWS:
+            if sheet.header_row + sheet.rows.height > MAX_ROWS:
                 raise ValueError(f"Sheet {sheet.name} has {sheet.rows.height:,} rows, more than Excel holds.")
             page = workbook.add_worksheet(sheet.name)
             _write_header(workbook, page, sheet)
@@ -45,15 +51,17 @@ def write_workbook(path: Path, sheets: Iterable[Worksheet]) -> None:
 def _write_header(workbook: Any, page: Any, sheet: Worksheet) -> None:
     style = workbook.add_format({"bold": True, "bg_color": "#E8EEF2", "bottom": 1})
     write = _text_writer(workbook, page)
+    if sheet.notice:
+        write(0, 0, sheet.notice, workbook.add_format({"bold": True, "font_color": "#9A3412"}))
     for position, column in enumerate(sheet.rows.head(_ROWS_MEASURED)):
         title = sheet.titles.get(column.name, column.name)
         texts = [] if column.dtype.is_float() else column.cast(pl.String).drop_nulls()
         # The filter button covers about three characters.
         width = max(len(title) + 3, _WIDTHS[0], *map(len, texts)) + 1
         page.set_column(position, position, min(width, _WIDTHS[1]))
-        write(0, position, title, style)
-    page.freeze_panes(1, sheet.frozen_columns)
-    page.autofilter(0, 0, sheet.rows.height, sheet.rows.width - 1)
+        write(sheet.header_row, position, title, style)
+    page.freeze_panes(sheet.header_row + 1, sheet.frozen_columns)
+    page.autofilter(sheet.header_row, 0, sheet.header_row + sheet.rows.height, sheet.rows.width - 1)
 
 
 def _write_rows(workbook: Any, page: Any, sheet: Worksheet) -> None:
@@ -62,7 +70,7 @@ def _write_rows(workbook: Any, page: Any, sheet: Worksheet) -> None:
         (sheet.rows.get_column_index(column.name), *_writer(workbook, page, column, sheet))
         for column in filled
     ]
-    for number, row in enumerate(pl.DataFrame(filled).iter_rows(), start=1):
+    for number, row in enumerate(pl.DataFrame(filled).iter_rows(), start=sheet.header_row + 1):
         for value, (position, write, style) in zip(row, writers, strict=True):
             if value is not None:
                 write(number, position, value, style)

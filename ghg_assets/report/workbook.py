@@ -1,0 +1,138 @@
+"""report.xlsx: a sheet per result, between a list of contents and a glossary of columns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.step import Built, Step
+from ghg_assets.report.labels import column_title, label
+from ghg_assets.report.sheets import SHEETS, Sheet
+from ghg_assets.spreadsheets import Worksheet, write_workbook
+from ghg_assets.tables.calendar import CALENDAR
+from ghg_assets.tables.inventory import ACCOUNT_EMISSIONS
+from ghg_assets.tables.model import Column
+from ghg_assets.tables.registers import PROPERTIES
+from ghg_assets.tables.shared import MANAGER
+
+WORKBOOK_FILE = "report.xlsx"
+PREVIEW_ROWS = 200
+_PROPERTY_NAME = Column("property_name", "text", "The property's name.")
+_FOR_THE_MANAGER = (
+    "It holds every client's results, so send clients their own reports instead. "
+    "GRESB, ACT and fund index results are indicative, not official."
+)
+
+
+def _build(ctx: Context) -> Built:
+    year = next(iter(ctx.read(CALENDAR)["reporting_year"]), None)
+    names = ctx.read(PROPERTIES, "property_id", "name").rename({"name": _PROPERTY_NAME.name})
+    pages, contents, glossary = [], [], []
+    for sheet in SHEETS:
+        rows = _rows(ctx, sheet, year, names)
+        if rows.height:
+            page = _capped(ctx, sheet, rows)
+            pages.append(page)
+            contents.append((sheet.name, rows.height, sheet.table.name, _summary(sheet, year), page.notice))
+            glossary += _glossary(sheet, page)
+    heading = f"{ctx.settings.name}, reporting year {year}. " if year else f"{ctx.settings.name}. "
+    first = _listing("Contents", contents, "Sheet", "Rows", "Warehouse table", "What it holds", "Note")
+    last = _listing("Columns", glossary, "Sheet", "Column", "Warehouse column", "Meaning")
+    first = replace(first, notice=heading + (_FOR_THE_MANAGER if pages else "There are no results yet."))
+    write_workbook(ctx.output(WORKBOOK_FILE), [first, *pages, last] if pages else [first])
+    return []
+
+
+def _rows(ctx: Context, sheet: Sheet, year: int | None, names: pl.DataFrame) -> pl.DataFrame:
+    rows = ctx.sql(sheet.query, reporting_year=year) if sheet.query else ctx.read(sheet.table)
+    current = ["reporting_year", "year"] if sheet.one_year else ["reporting_year"]
+    tests = [pl.col(name).eq_missing(year) for name in current if name in rows.columns]
+    rows = rows.filter(pl.lit(True), *tests, *([] if sheet.where is None else [sheet.where]))
+    rows = rows.drop("reporting_year", *sheet.left_out, strict=False)
+    if "property_id" in rows.columns and names[_PROPERTY_NAME.name].is_not_null().any():
+        columns = rows.columns
+        columns.insert(columns.index("property_id") + 1, _PROPERTY_NAME.name)
+        rows = rows.join(names, on="property_id", how="left").select(columns)
+    # Rows of a table without a key are told apart by all their cells.
+    order = dict.fromkeys(("entity_id", *sheet.order, *(sheet.table.key or rows.columns)))
+    manager_first = [pl.col("entity_id") != MANAGER] if "entity_id" in rows.columns else []
+    return rows.sort(*manager_first, *(name for name in order if name in rows.columns), nulls_last=True)
+
+
+def _capped(ctx: Context, sheet: Sheet, rows: pl.DataFrame) -> Worksheet:
+    limit = ctx.settings.report.max_sheet_rows
+    if rows.height <= limit:
+        return _worksheet(sheet, rows)
+    file = f"tables/{sheet.name.lower().replace(' ', '_').replace('-', '_')}.parquet"
+    rows.write_parquet(ctx.output(file))
+    shown = min(limit, PREVIEW_ROWS)
+    notice = (
+        f"Only the first {shown:,} of {rows.height:,} rows are here, because a sheet is limited to {limit:,} "
+        f"(max_sheet_rows under [report]; Excel allows about a million). All of them are in {file}."
+    )
+    return replace(_worksheet(sheet, rows.head(shown)), notice=notice)
+
+
+def _worksheet(sheet: Sheet, rows: pl.DataFrame) -> Worksheet:
+    columns = [_column(sheet, name) for name in rows.columns]
+    worded = [
+        pl.col(column.name).replace({code: label(code) for code in column.choices})
+        for column in columns
+        if column.choices
+    ]
+    return Worksheet(
+        sheet.name,
+        rows.with_columns(worded),
+        titles={column.name: _title(sheet, column) for column in columns},
+        number_formats={column.name: style for column in columns if (style := _format(sheet, column))},
+        frozen_columns=1,
+    )
+
+
+def _column(sheet: Sheet, name: str) -> Column:
+    return _PROPERTY_NAME if name == _PROPERTY_NAME.name else sheet.table.column(name)
+
+
+def _unit(sheet: Sheet, column: Column) -> str | None:
+    return sheet.units.get(column.name, "%" if column.kind == "fraction" else None)
+
+
+def _title(sheet: Sheet, column: Column) -> str:
+    unit = _unit(sheet, column)
+    return column_title(column.name) + (f" ({unit})" if unit else "")
+
+
+def _format(sheet: Sheet, column: Column) -> str | None:
+    if _unit(sheet, column) == "%":
+        return "0.00%" if column.name.endswith("return") else "0.0%"
+    if column.kind == "month":
+        return "yyyy-mm"
+    if column.kind != "number" or column.name.endswith("per_unit"):
+        return None
+    is_large = column.name.endswith(("ekwh", "cad", "area_ft2", "area_m2", "weight_m2"))
+    return "#,##0" if is_large else "#,##0.00"
+
+
+def _summary(sheet: Sheet, year: int | None) -> str:
+    parts = (sheet.table.description, f"{year} only." if sheet.one_year else "", sheet.scope)
+    return " ".join(filter(None, parts)).replace("`", "")
+
+
+def _glossary(sheet: Sheet, page: Worksheet) -> Iterator[tuple[str, ...]]:
+    for name in page.rows.columns:
+        yield sheet.name, page.titles[name], name, _column(sheet, name).description.replace("`", "")
+
+
+def _listing(name: str, rows: Sequence[tuple[object, ...]], *titles: str) -> Worksheet:
+    return Worksheet(name, pl.DataFrame(rows, schema=titles, orient="row"), number_formats={"Rows": "#,##0"})
+
+
+STEP = Step(
+    "report_xlsx",
+    "report",
+    (),
+    _build,
+    reads=tuple(dict.fromkeys((CALENDAR, PROPERTIES, ACCOUNT_EMISSIONS, *(sheet.table for sheet in SHEETS)))),
+    description=f"{WORKBOOK_FILE}: a sheet per result, for the current reporting year and every entity.",
+)
