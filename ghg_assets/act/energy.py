@@ -16,12 +16,13 @@ from ghg_assets.tables.consumption import CONSUMPTION
 from ghg_assets.tables.estimates import UNFILLED_GAPS
 from ghg_assets.tables.factors import ANNUAL_FACTORS
 from ghg_assets.tables.inventory import ACCOUNT_EMISSIONS
+from ghg_assets.tables.model import Slice, Table
 from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
 from ghg_assets.tables.shared import MANAGER
 from ghg_assets.units import energy_contents
 
 YEARS_BACK = years("gap_years")
-READS = (
+READS: tuple[Table | Slice, ...] = (
     *(table.years(before=YEARS_BACK) for table in (CONSUMPTION, ANNUAL_FACTORS, UNFILLED_GAPS)),
     *(ACCOUNT_EMISSIONS, ACCOUNT_SCOPES, HOLDING_PERIODS, ACCOUNTS, PROPERTIES),
 )
@@ -46,21 +47,23 @@ def measure(ctx: Context) -> Measured:
     shares = _with_whole_years(ctx, share_periods(ctx, ctx.year - YEARS_BACK))
     factors = ctx.read(ANNUAL_FACTORS).filter(pl.col("utility").is_in(ENERGY_UTILITIES))
     account_years = ctx.sql("act/account_years", contents=energy_contents())
-    meters = ctx.sql("act/meters", account_years=account_years, energies=list(ENERGY_UTILITIES))
-    areas = ctx.sql("act/floor_areas", shares=shares)
-    known = {"account_years": account_years, "meters": meters, "areas": areas}
-    missing = ctx.sql(
-        "act/missing_energy",
-        shares=shares,
+    meters = ctx.sql(
+        "act/meters",
+        account_years=account_years,
+        contents=energy_contents(),
         delivered=DELIVERED,
         delivery_wait_days=years("delivery_wait_days"),
-        **known,
     )
+    known = {
+        "account_years": account_years,
+        "meters": meters,
+        "areas": ctx.sql("act/floor_areas", shares=shares),
+    }
     energy = ctx.sql(
         "act/building_energy",
         used=_used(ctx, shares, factors),
         rates=factors_per_kwh(factors),
-        missing=missing,
+        missing=ctx.sql("act/missing_energy", shares=shares, **known),
         tenant_gaps=ctx.sql("act/tenant_gaps", meters=meters, common_share=settings.common_area_share),
         manager=MANAGER,
         estimate=ctx.settings.estimate,

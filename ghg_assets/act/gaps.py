@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ghg_assets.act.company import Company
-from ghg_assets.act.rules import DIGITS, years
+from ghg_assets.act.rules import years
 from ghg_assets.act.scoring import Score, gap_score, lock_in_score
 from ghg_assets.tables.act_inputs import MANAGED
 
@@ -75,7 +75,7 @@ def _gap(lead: str, year: int, value: float, benchmark: float, unchanged: float)
 
 def _corrected(score: Score, company: Company, *years_used: int) -> Score:
     """Floor area that could not be judged earns nothing."""
-    coverage = round(min(company.coverage.get(year, 1.0) for year in years_used), DIGITS)
+    coverage = min(company.coverage.get(year, 1.0) for year in years_used)
     if coverage == 1 or score.value is None:
         return score
     return Score(

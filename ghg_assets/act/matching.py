@@ -191,6 +191,6 @@ def _note_proxies(ctx: Context, matches: pl.DataFrame, buildings: pl.DataFrame) 
     if unmatched.height:
         places = unmatched.select(pl.format("{}-{}", "country", "region").unique().sort()).to_series()
         ctx.note(
-            f"{unmatched.height:,} building(s) in {', '.join(places)} have no pathway. Add one for the region, "
-            "the country or North America, or name a pathway_region in building_uses.csv."
+            f"{unmatched.height:,} building(s) in {', '.join(places)} have no pathway. "
+            "Add one for the region, the country or North America, or name one in building_uses.csv."
         )

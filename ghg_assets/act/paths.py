@@ -29,7 +29,7 @@ def path_rows(company: Company, last_year: int) -> list[pl.DataFrame]:
         actual = company.intensities if managed else {company.year: current}
         columns = {
             "year": span,
-            "actual_kgco2e_m2": pl.Series([actual.get(year) for year in span], dtype=pl.Float64),
+            "actual_kgco2e_m2": pl.Series([actual.get(year) for year in span.tolist()], dtype=pl.Float64),
             "projected_kgco2e_m2": since(company.projection if managed else None),
             "target_kgco2e_m2": since(company.target_path(boundary)),
             "is_target_year": np.isin(span, list(company.current_targets(boundary))),

@@ -1,4 +1,4 @@
--- One row per entity, property, year and energy: whole-building use, with what had to be added to the meters'.
+-- One row per entity, property, year and energy: whole-building use, from meters and what they miss.
 with metered as (
     select
         used.entity_id,
@@ -11,7 +11,7 @@ with metered as (
         sum(if(used.scope is null, used.estimated_ekwh, 0)) as tenant_estimated_ekwh,
         sum(if(meters.space = 'tenant_space', used.energy_ekwh, 0)) as tenant_space_ekwh,
         sum(if(account_years.is_untracked, 0, used.energy_ekwh)) as tracked_ekwh,
-        sum(used.energy_ekwh * account_years.billed_ekwh / nullif(account_years.energy_ekwh, 0)) as billed_ekwh
+        sum(used.energy_ekwh * account_years.billed_share) as billed_ekwh
     from used
     left join meters on used.account_id = meters.account_id
     left join account_years on used.account_id = account_years.account_id and used.year = account_years.year
@@ -39,7 +39,8 @@ supplied as (
         tenant_gaps.metered_share * areas.effective_area_m2 as tenant_space_m2
     from areas
     inner join rates on areas.property_id = rates.property_id and areas.year = rates.year
-    left join tenant_gaps on areas.property_id = tenant_gaps.property_id and rates.utility = tenant_gaps.utility
+    left join tenant_gaps
+        on areas.property_id = tenant_gaps.property_id and rates.utility = tenant_gaps.utility
     left join metered
         on
             areas.entity_id = metered.entity_id
@@ -68,20 +69,15 @@ peers as (
     group by grouping sets ((year, utility, asset_class), (year, utility))
 ),
 
-filled as (
+rated as (
     select
         supplied.*,
-        case
-            when supplied.unmetered_share = 0 then 0
-            when $estimate
-                then supplied.unmetered_share * supplied.effective_area_m2 * coalesce(
-                    supplied.tenant_space_ekwh / supplied.tenant_space_m2,
-                    like_peers.tenant_ekwh_m2,
-                    like_peers.building_ekwh_m2,
-                    all_peers.building_ekwh_m2
-                )
-        end as unmetered_ekwh,
-        if($estimate, supplied.missing_ekwh, 0) as made_up_ekwh
+        coalesce(
+            supplied.tenant_space_ekwh / supplied.tenant_space_m2,
+            like_peers.tenant_ekwh_m2,
+            like_peers.building_ekwh_m2,
+            all_peers.building_ekwh_m2
+        ) as tenant_ekwh_m2
     from supplied
     left join peers as like_peers
         on
@@ -89,7 +85,22 @@ filled as (
             and supplied.utility = like_peers.utility
             and supplied.asset_class = like_peers.asset_class
     left join peers as all_peers
-        on supplied.year = all_peers.year and supplied.utility = all_peers.utility and all_peers.asset_class is null
+        on
+            supplied.year = all_peers.year
+            and supplied.utility = all_peers.utility
+            and all_peers.asset_class is null
+),
+
+-- Tenant use that cannot be estimated is null, and so are the figures that would hold it.
+filled as (
+    select
+        *,
+        case
+            when unmetered_share = 0 then 0
+            when $estimate then unmetered_share * effective_area_m2 * tenant_ekwh_m2
+        end as unmetered_ekwh,
+        if($estimate, missing_ekwh, 0) as made_up_ekwh
+    from rated
 )
 
 select

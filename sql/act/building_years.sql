@@ -10,7 +10,7 @@ with totals as (
         sum(kgco2e) as kgco2e,
         count(metered_ekwh) > 0 as has_use,
         count(kgco2e) = count(*) as is_whole,
-        sum(metered_ekwh) / nullif(sum(metered_ekwh) + sum(missing_ekwh), 0) as completeness,
+        sum(metered_ekwh) < $min_completeness * (sum(metered_ekwh) + sum(missing_ekwh)) as is_part_year,
         -- Null where every figure is an estimate from floor area.
         coalesce(sum(billed_ekwh), 0) / nullif(sum(tracked_ekwh), 0) as billed_share
     from energy
@@ -46,11 +46,14 @@ select
     case
         when areas.effective_area_m2 is null then 'no_area'
         when totals.has_use is not true then 'no_data'
-        when totals.completeness < $min_completeness then 'part_year'
+        when totals.is_part_year then 'part_year'
         when unknown.property_id is not null then 'no_bills'
         when not totals.is_whole then 'no_tenant_data'
     end as left_out
 from areas
 left join totals
-    on areas.entity_id = totals.entity_id and areas.property_id = totals.property_id and areas.year = totals.year
+    on
+        areas.entity_id = totals.entity_id
+        and areas.property_id = totals.property_id
+        and areas.year = totals.year
 left join unknown on areas.property_id = unknown.property_id and areas.year = unknown.year

@@ -1,4 +1,4 @@
--- One row per entity and year with enough data: the intensity of the buildings that count, and their coverage.
+-- One row per entity and year with enough data: the intensity and coverage of the buildings that count.
 with counted as (
     select
         buildings.entity_id,
@@ -29,8 +29,8 @@ whole as (
 covered as (
     select
         counted.*,
-        least(counted.area_m2 / whole.area_m2, 1) as data_coverage,
-        least(counted.matched_area_m2 / whole.area_m2, 1) as scored_coverage
+        round(counted.area_m2 / whole.area_m2, 9) as data_coverage,
+        round(counted.matched_area_m2 / whole.area_m2, 9) as scored_coverage
     from counted
     inner join whole on counted.entity_id = whole.entity_id and counted.year = whole.year
 )
@@ -48,4 +48,5 @@ from covered
 -- A few months of bills, or a few of the buildings that are known today, do not make a year.
 qualify
     billed_share * data_coverage
-    >= $min_billed_share * coalesce(max(if(year = $year, data_coverage, null)) over (partition by entity_id), 1)
+    >= $min_billed_share
+    * coalesce(max(if(year = $year, data_coverage, null)) over (partition by entity_id), 1)

@@ -19,7 +19,9 @@ select
     held.closing_share * properties.area_m2 as closing_area_m2,
     -- A building of unknown size still counts against coverage, as one of the mean size.
     held.mean_share * coalesce(
-        nullif(properties.area_m2, 0), avg(nullif(properties.area_m2, 0)) over (partition by held.entity_id), 1
+        nullif(properties.area_m2, 0),
+        avg(nullif(properties.area_m2, 0)) over (partition by held.entity_id),
+        1
     ) as weight_m2
 from held
 inner join properties on held.property_id = properties.property_id

@@ -13,8 +13,9 @@ with indoor as (
         accounts.account_id in (select account_years.account_id from account_years) as has_use
     from accounts
     inner join properties on accounts.property_id = properties.property_id
+    inner join contents on accounts.utility = contents.utility
     where
-        list_contains($energies, accounts.utility)
+        contents.ekwh_per_unit > 0
         and accounts.parent_account_id is null
         and accounts.space is distinct from 'outdoor'
 )
@@ -28,6 +29,8 @@ select
     is_landlords,
     floor_share,
     has_use,
+    -- A tank is drawn on before its first delivery and after its last.
+    if(list_contains($delivered, utility), $delivery_wait_days, 0)::integer as wait_days,
     case
         when space is not null then space
         when count(distinct is_landlords) over (partition by property_id, utility) = 1 then 'whole_building'

@@ -17,13 +17,13 @@ supplies as (
         meters.utility,
         min(coalesce(meters.opened_on, date '1900-01-01')) as opened_on,
         max(coalesce(meters.closed_on + 1, date '2201-01-01')) as gone_on,
-        if(list_contains($delivered, meters.utility), $delivery_wait_days, 0)::integer as wait_days,
+        meters.wait_days,
         min(accounts_used.start_date) as used_from,
         max(accounts_used.end_date) as used_to,
-        sum(accounts_used.energy_ekwh) / (used_to - used_from + wait_days) as daily_ekwh
+        sum(accounts_used.energy_ekwh) / (used_to - used_from + meters.wait_days) as daily_ekwh
     from meters
     inner join accounts_used on meters.account_id = accounts_used.account_id
-    group by meters.property_id, meters.utility, meters.space = 'tenant_space'
+    group by meters.property_id, meters.utility, meters.wait_days, meters.space = 'tenant_space'
 ),
 
 stretches as (
