@@ -30,7 +30,7 @@ submetered_effects as (
     select
         entity_id,
         parent_account_id as account_id,
-        sum(quantity order by account_id) as quantity
+        sum(quantity) as quantity
     from metered_effects
     where parent_account_id is not null
     group by entity_id, parent_account_id
@@ -59,10 +59,10 @@ quantities as (
 select
     entity_id,
     property_id,
-    sum(weather * ekwh_per_unit order by account_id) as weather_ekwh,
-    sum(weather * tco2e_per_unit order by account_id) as weather_tco2e,
-    sum(tenant_loads * ekwh_per_unit order by account_id) as tenant_loads_ekwh,
-    sum(tenant_loads * tco2e_per_unit order by account_id) as tenant_loads_tco2e,
-    sum(factors order by account_id) as factors_tco2e
+    sum(weather * ekwh_per_unit) as weather_ekwh,
+    sum(weather * tco2e_per_unit) as weather_tco2e,
+    sum(tenant_loads * ekwh_per_unit) as tenant_loads_ekwh,
+    sum(tenant_loads * tco2e_per_unit) as tenant_loads_tco2e,
+    sum(factors) as factors_tco2e
 from quantities
 group by entity_id, property_id

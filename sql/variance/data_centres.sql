@@ -13,5 +13,8 @@ select
 from accounts
 inner join analysed on accounts.property_id = analysed.property_id
 inner join consumption on accounts.account_id = consumption.account_id
-where accounts.load = 'data_centre' and accounts.parent_account_id is not null and consumption.year >= $comparison_year
+where
+    accounts.load = 'data_centre'
+    and accounts.parent_account_id is not null
+    and consumption.year >= $comparison_year
 group by accounts.account_id, analysed.start_date, analysed.end_date

@@ -1,4 +1,4 @@
--- One row per vacancy row that is blank, exceeds its building, or cannot be put in its asset class's measure.
+-- One row per vacancy row that is blank, exceeds its building, or is in a measure that cannot be used.
 with judged as (
     select
         vacancy.property_id,

@@ -20,20 +20,20 @@ totals as (
         comparison_year,
         entity_id,
         count(*) as properties,
-        sum(start_ft2 order by property_id) as start_area_ft2,
-        sum(end_ft2 order by property_id) as end_area_ft2,
-        sum(end_ekwh - performance_ekwh order by property_id) as baseline_ekwh,
-        sum(end_ekwh order by property_id) as end_ekwh,
-        sum(end_tco2e - performance_tco2e order by property_id) as baseline_tco2e,
-        sum(end_tco2e order by property_id) as end_tco2e,
-        sum(end_ekwh - performance_ekwh order by property_id) filter (start_ft2 > 0)
-        / sum(start_ft2 order by property_id) as baseline_ekwh_per_ft2,
-        sum(end_ekwh order by property_id) filter (end_ft2 > 0)
-        / sum(end_ft2 order by property_id) as end_ekwh_per_ft2,
-        1000 * sum(end_tco2e - performance_tco2e order by property_id) filter (start_ft2 > 0)
-        / sum(start_ft2 order by property_id) as baseline_tco2e_per_1000_ft2,
-        1000 * sum(end_tco2e order by property_id) filter (end_ft2 > 0)
-        / sum(end_ft2 order by property_id) as end_tco2e_per_1000_ft2
+        sum(start_ft2) as start_area_ft2,
+        sum(end_ft2) as end_area_ft2,
+        sum(end_ekwh - performance_ekwh) as baseline_ekwh,
+        sum(end_ekwh) as end_ekwh,
+        sum(end_tco2e - performance_tco2e) as baseline_tco2e,
+        sum(end_tco2e) as end_tco2e,
+        sum(end_ekwh - performance_ekwh) filter (start_ft2 > 0)
+        / sum(start_ft2) as baseline_ekwh_per_ft2,
+        sum(end_ekwh) filter (end_ft2 > 0)
+        / sum(end_ft2) as end_ekwh_per_ft2,
+        1000 * sum(end_tco2e - performance_tco2e) filter (start_ft2 > 0)
+        / sum(start_ft2) as baseline_tco2e_per_1000_ft2,
+        1000 * sum(end_tco2e) filter (end_ft2 > 0)
+        / sum(end_ft2) as end_tco2e_per_1000_ft2
     from sites
     group by comparison_year, entity_id
 )
@@ -50,7 +50,9 @@ select
     if(baseline_ekwh > 0, end_ekwh / baseline_ekwh - 1, null) as energy_change,
     baseline_ekwh_per_ft2,
     end_ekwh_per_ft2,
-    if(baseline_ekwh_per_ft2 > 0, end_ekwh_per_ft2 / baseline_ekwh_per_ft2 - 1, null) as energy_intensity_change,
+    if(
+        baseline_ekwh_per_ft2 > 0, end_ekwh_per_ft2 / baseline_ekwh_per_ft2 - 1, null
+    ) as energy_intensity_change,
     baseline_tco2e,
     end_tco2e,
     if(baseline_tco2e > 0, end_tco2e / baseline_tco2e - 1, null) as emissions_change,

@@ -28,7 +28,6 @@ weighted as (
         monthly.property_id,
         monthly.is_new,
         shares.year,
-        greatest(monthly.start_date, shares.start_date) as first_day,
         monthly.gross_up_kwh * shares.share
         * (least(monthly.end_date, shares.end_date) - greatest(monthly.start_date, shares.start_date))
         / (monthly.end_date - monthly.start_date) as gross_up_kwh
@@ -46,8 +45,8 @@ changes as (
     select
         entity_id,
         property_id,
-        coalesce(sum(gross_up_kwh order by first_day) filter (year = $comparison_year), 0)
-        - coalesce(sum(gross_up_kwh order by first_day) filter (year = $year), 0) as energy_ekwh,
+        coalesce(sum(gross_up_kwh) filter (year = $comparison_year), 0)
+        - coalesce(sum(gross_up_kwh) filter (year = $year), 0) as energy_ekwh,
         min(year) = max(year) and not coalesce(bool_or(is_new), false) as is_one_sided
     from weighted
     group by entity_id, property_id

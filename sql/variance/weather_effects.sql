@@ -3,9 +3,7 @@ with modelled as (
     select
         entity_id,
         account_id,
-        if(
-            count(modelled_quantity) = count(*), sum(share * modelled_quantity order by start_date), null
-        ) as modelled_quantity
+        if(count(modelled_quantity) = count(*), sum(share * modelled_quantity), null) as modelled_quantity
     from periods
     group by entity_id, account_id
 )
@@ -22,4 +20,6 @@ select
 from account_emissions as counted
 inner join modelled on counted.entity_id = modelled.entity_id and counted.account_id = modelled.account_id
 inner join accounts on counted.account_id = accounts.account_id
-where counted.year = $comparison_year and (counted.scope is not null or accounts.parent_account_id is not null)
+where
+    counted.year = $comparison_year
+    and (counted.scope is not null or accounts.parent_account_id is not null)
