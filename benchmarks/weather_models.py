@@ -20,9 +20,10 @@ import click
 import numpy as np
 import polars as pl
 
-from ghg_assets.estimates.backtest_inputs import bills_and_weather
+from ghg_assets.operations.scratch import scratch_warehouse
 from ghg_assets.settings import Settings
 from ghg_assets.shipped import sql_text
+from ghg_assets.tables.weather import PROPERTY_STATIONS
 from ghg_assets.weather.degree_hours import Climate, station_days
 from ghg_assets.weather.models import DAYS, fit_year
 from ghg_assets.weather.prediction import modelled_per_day
@@ -70,7 +71,7 @@ def simulated(accounts, year, noise):
 
 def real(folder, year):
     """The same from a portfolio: the accounts at its busiest station with use in all 24 months."""
-    with bills_and_weather(folder) as engine:
+    with scratch_warehouse(folder, PROPERTY_STATIONS) as engine:
         bills = engine.store.query(sql_text("estimates/backtest")).filter(
             "is_fittable", pl.col("quantity") > 0
         )

@@ -24,12 +24,13 @@ HEADINGS = ("", "trials", "mean error", "median error", "error in total", "copy:
 def command(folder: Path, year: int | None, months: int, out: Path | None) -> None:
     """Measure the estimates' error, by hiding known bills."""
     from ghg_assets.estimates.backtest import backtest, errors, write_trials
-    from ghg_assets.estimates.backtest_inputs import bills_and_weather
+    from ghg_assets.operations.scratch import scratch_warehouse
     from ghg_assets.portfolio import results_folder
     from ghg_assets.shipped import sql_text
+    from ghg_assets.tables.weather import PROPERTY_STATIONS
     from ghg_assets.weather.degree_hours import Climate
 
-    with bills_and_weather(folder) as engine:
+    with scratch_warehouse(folder, PROPERTY_STATIONS) as engine:
         year = year or engine.store.query("select reporting_year from calendar").item()
         bills = engine.store.query(sql_text("estimates/backtest"))
         climate = Climate.of(engine.store.query("from degree_hours"))

@@ -8,7 +8,7 @@ from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step, sql_check
 from ghg_assets.tables.bills import BILLS
 from ghg_assets.tables.calendar import CALENDAR, HORIZON
-from ghg_assets.tables.estimates import ESTIMATES, UNFILLED_GAPS
+from ghg_assets.tables.estimates import ESTIMATES, METER_REPLACEMENTS, UNFILLED_GAPS
 from ghg_assets.tables.registers import ACCOUNTS, HOLDINGS, PROPERTIES
 from ghg_assets.tables.shared import UTILITY_UNITS
 from ghg_assets.tables.weather import DEGREE_HOURS, WEATHER_MODELS
@@ -38,7 +38,9 @@ def _build(ctx: Context) -> Built:
             for name in ("replacement_overlap_days", "same_start_days", "least_peer_days")
         },
     }
-    gaps = _allowed(ctx, ctx.sql("estimates/gaps", **given))
+    replacements = ctx.sql("estimates/meter_replacements", **given)
+    yield METER_REPLACEMENTS, replacements
+    gaps = _allowed(ctx, ctx.sql("estimates/gaps", replacements=replacements, **given))
     filled = _from_own_bills(ctx, gaps.filter(pl.col("reason").is_null()))
     yield ESTIMATES, filled
     yield UNFILLED_GAPS, _unfilled(gaps)
@@ -91,7 +93,7 @@ STEPS = (
     Step(
         ESTIMATES.name,
         "estimates",
-        (ESTIMATES, UNFILLED_GAPS),
+        (ESTIMATES, UNFILLED_GAPS, METER_REPLACEMENTS),
         _build,
         (BILLS, ACCOUNTS, PROPERTIES, HOLDINGS, CALENDAR, HORIZON, WEATHER_MODELS, DEGREE_HOURS),
         checks=(

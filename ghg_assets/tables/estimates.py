@@ -65,3 +65,14 @@ UNFILLED_GAPS = Table(
     key=("account_id", "start_date"),
     span=("start_date", "end_date"),
 )
+
+METER_REPLACEMENTS = Table(
+    "meter_replacements",
+    "One row per meter whose bills stop and the like meter at the property whose bills start next.",
+    (
+        ACCOUNT_ID.but(name="old_account_id", description="The meter that was replaced."),
+        ACCOUNT_ID.but(name="new_account_id", description="Its successor."),
+        START_DATE.but(name="replaced_on", description="The successor's first billed day."),
+    ),
+    key=("old_account_id", "new_account_id"),
+)

@@ -13,36 +13,48 @@ from ghg_assets.weather.regression import FORMS, Sample
 from ghg_assets.weather.rules import rule
 
 # Small enough for a batch's arrays to stay in the processor's cache.
-BILLS_PER_BATCH = 4096
+BILLS_PER_BATCH = 8192
 DAYS = (pl.col("end_date") - pl.col("start_date")).dt.total_days()
 
 
 def fit_year(bills: pl.DataFrame, climate: Climate, year: int, significance: float) -> pl.DataFrame:
-    """Rows of `weather_models` for the accounts in `bills`, which may reach into the years beside this one.
+    """Rows of `weather_models` for the accounts billed in a year. `bills` may reach into the years beside it.
 
     A bill is account_id, station_id, start_date, end_date and quantity.
     """
-    located = climate.locate(bills).with_columns(days=DAYS, distance=_days_outside(year))
-    chosen = _chosen(located.filter("has_weather"), year)
-    accounts = located.group_by("account_id").agg(
+    bills = bills.with_columns(days=DAYS, distance=_days_outside(year))
+    own = climate.locate(bills.filter(distance=0))
+    accounts = own.group_by("account_id").agg(
         pl.col("station_id").first(),
-        lacks_weather=(~pl.col("has_weather") & _touches(year)).any(),
+        weather_share=pl.col("has_weather").mean(),
+        is_full=((pl.col("days") * pl.col("has_weather")).sum() >= rule("full_year_days"))
+        & (pl.col("has_weather").sum() >= rule("full_year_bills")),
     )
-    fits = [_fit_batch(batch, count, climate, significance) for batch, count in _batches(chosen)]
+    # A year that mostly lacks weather does not borrow: the model would be another year's.
+    short = accounts.filter(~pl.col("is_full"), pl.col("weather_share") >= 0.5)
+    chosen = pl.concat(
+        [
+            own.filter("has_weather").join(accounts.filter("is_full"), "account_id", "semi"),
+            _topped_up(climate.locate(bills.join(short, "account_id", "semi")).filter("has_weather")),
+        ]
+    )
+    fits = [_fit_group(group, count, climate, significance) for group, count in _by_bill_count(chosen)]
     blank = WEATHER_MODELS.empty().drop("year", "station_id").cast({"account_id": bills["account_id"].dtype})
-    refusal = pl.when("lacks_weather").then(pl.lit("weather_missing")).otherwise(pl.lit("too_few_bills"))
-    return accounts.join(
-        _described(pl.concat(fits), significance) if fits else blank, "account_id", "left"
-    ).select(
-        pl.exclude("reason", "bills_used", "lacks_weather"),
-        pl.col("bills_used").fill_null(0),
-        reason=pl.when(pl.col("form").is_null()).then(refusal).otherwise("reason"),
-        year=year,
+    models = _described(pl.concat(fits), significance) if fits else blank
+    refusal = (
+        pl.when(pl.col("weather_share") < 1)
+        .then(pl.lit("weather_missing"))
+        .otherwise(pl.lit("too_few_bills"))
     )
-
-
-def _touches(year: int) -> pl.Expr:
-    return (pl.col("end_date") > date(year, 1, 1)) & (pl.col("start_date") <= date(year, 12, 31))
+    return (
+        accounts.join(models, "account_id", "left")
+        .with_columns(
+            pl.col("bills_used").fill_null(0),
+            reason=pl.when(pl.col("form").is_null()).then(refusal).otherwise("reason"),
+            year=pl.lit(year, pl.Int64),
+        )
+        .select(WEATHER_MODELS.schema.names())
+    )
 
 
 def _days_outside(year: int) -> pl.Expr:
@@ -52,34 +64,29 @@ def _days_outside(year: int) -> pl.Expr:
     return pl.max_horizontal(first - middle, middle - last, 0)
 
 
-def _chosen(bills: pl.DataFrame, year: int) -> pl.DataFrame:
-    """The year's own bills, topped up with the nearest others where they fall short of a year."""
-    own = pl.col("distance") == 0
-    totals = bills.filter(own).group_by("account_id").agg(pl.col("days").sum(), pl.len())
-    full = totals.filter(pl.col("days") >= rule("full_year_days"), pl.col("len") >= rule("full_year_bills"))
+def _topped_up(bills: pl.DataFrame) -> pl.DataFrame:
+    """The year's own bills and the nearest others that make a full year, if these are enough to fit."""
     days_before = (pl.col("days").cum_sum() - pl.col("days")).over("account_id")
     bills_before = pl.int_range(pl.len()).over("account_id")
-    topped_up = (
-        bills.join(full, "account_id", "anti")
-        .sort("distance", "start_date")
-        .filter(own | (days_before < rule("topped_up_days")) | (bills_before < rule("full_year_bills")))
+    needed = (days_before < rule("topped_up_days")) | (bills_before < rule("full_year_bills"))
+    return (
+        bills.sort("distance", "start_date")
+        .filter((pl.col("distance") == 0) | needed)
         .filter(
-            _touches(year).any().over("account_id"),
             pl.len().over("account_id") >= rule("least_bills"),
             pl.col("days").sum().over("account_id") >= rule("least_days"),
         )
     )
-    return pl.concat([bills.filter(own).join(full, "account_id", "semi"), topped_up])
 
 
-def _batches(bills: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, int]]:
+def _by_bill_count(bills: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, int]]:
     """Accounts with the same number of bills, so that they stack without padding."""
     counted = bills.with_columns(count=pl.len().over("account_id")).sort("account_id", "start_date")
     for (count,), group in counted.partition_by("count", as_dict=True).items():
         yield group, count
 
 
-def _fit_batch(bills: pl.DataFrame, count: int, climate: Climate, significance: float) -> pl.DataFrame:
+def _fit_group(bills: pl.DataFrame, count: int, climate: Climate, significance: float) -> pl.DataFrame:
     quantity, days, first_row, end_row = (
         bills[name].to_numpy().reshape(-1, count) for name in ("quantity", "days", "first_row", "end_row")
     )

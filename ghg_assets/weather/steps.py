@@ -68,8 +68,10 @@ def _station_shortfalls(ctx: Context) -> pl.DataFrame:
 def _weather_models(ctx: Context) -> pl.DataFrame:
     accounts = ctx.sql("weather/billed_accounts").with_row_index("account_number")
     candidates = accounts.filter(pl.col("reason").is_null())
+    # Accounts go by number and stations by code, since text is slow to join and group on millions of bills.
+    bills = ctx.sql("weather/fitting_bills", candidates=candidates)
     models = fit_year(
-        ctx.sql("weather/fitting_bills", candidates=candidates),
+        bills.with_columns(accounts["station_id"].cast(pl.Categorical).gather(bills["account_id"])),
         Climate.of(ctx.read(DEGREE_HOURS)),
         ctx.year,
         ctx.settings.weather.significance,

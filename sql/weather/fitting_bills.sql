@@ -1,7 +1,6 @@
 -- One row per bill that may be fitted: a reading of use, not a delivery, an export or the utility's estimate.
 select
     candidates.account_number as account_id,
-    candidates.station_id,
     bills.start_date,
     bills.end_date,
     bills.quantity

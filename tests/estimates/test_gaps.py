@@ -78,6 +78,7 @@ def test_a_replaced_meter_stops_where_its_successor_starts(build):
     results = build(portfolio(accounts, properties=dated(managed_from="2017-07-01")), "estimates")
     assert results.rows(FILLED) == [("old", "late_bill", "2017-06-01", "2017-07-01", 3000)]
     assert results.rows(UNFILLED) == []
+    assert results.rows("from meter_replacements") == [("old", "new", date(2017, 7, 1))]
 
 
 def test_a_meter_that_ran_alongside_is_no_successor(build):

@@ -106,7 +106,7 @@ def test_a_model_gives_use_under_another_years_weather():
         {"account_id": [0, 1, 0], "start_date": [date(year, 1, 1) for year in (2018, 2018, 2019)]}
     )
     periods = periods.with_columns(year=2017, end_date=pl.col("start_date").dt.offset_by("1y"))
-    models = fitted([truth("both"), truth("flat")]).cast({"year": pl.Int64})
+    models = fitted([truth("both"), truth("flat")])
     expected = use(date(2018, 1, 1), date(2019, 1, 1), 100, 0.4, 0.8)
     assert modelled_use(periods, models, DAYS)["modelled_quantity"].to_list() == [
         pytest.approx(expected, rel=1e-4),
