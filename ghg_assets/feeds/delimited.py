@@ -82,11 +82,11 @@ def _split_regular(data: bytes, delimiter: str, width: int) -> Split | None:
         return None
     if cells.height != data.count(b"\n") + (not data.endswith(b"\n")):
         return None
-    if b'"' not in data and data.count(delimiter.encode()) == cells.height * (width - 1):
+    if delimiter != "," or data.count(b",") == cells.height * (width - 1):
         return cells, None
     lines = pl.read_csv(data, has_header=False, separator="\0", quote_char=None, schema={"line": pl.String})
     unquoted = lines["line"].fill_null("").str.replace_all('"[^"]*"', "")
-    return cells, unquoted.str.count_matches(delimiter, literal=True) + 1
+    return cells, unquoted.str.count_matches(",", literal=True) + 1
 
 
 def _split_irregular(file: InputFile, data: bytes, delimiter: str, width: int) -> Split:

@@ -26,7 +26,7 @@ class Sheet:
     title: str | None = None
     # What separated the cells, in a text file.
     delimiter: str | None = None
-    # How many cells each row has, blank ones included, where rows may differ.
+    # How many cells each row has, blank ones included, where comma-separated rows may differ.
     lengths: pl.Series | None = None
     # True where a cell was stored as a number. It has only the columns with such cells.
     numeric: pl.DataFrame | None = None

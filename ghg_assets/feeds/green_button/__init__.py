@@ -1,5 +1,5 @@
 """Green Button (NAESB ESPI) XML."""
 
-from ghg_assets.feeds.green_button.feed import SOUND_REASONS, read_green_button
+from ghg_assets.feeds.green_button.feed import read_green_button
 
-__all__ = ["SOUND_REASONS", "read_green_button"]
+__all__ = ["read_green_button"]

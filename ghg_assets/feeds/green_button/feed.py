@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import Feed, bill_rows
+from ghg_assets.feeds.bill_rows import NOT_FAULTS, Feed, bill_rows
 from ghg_assets.feeds.green_button.document import not_green_button, read_document
-from ghg_assets.feeds.green_button.intervals import COUNTED, interval_bills, without_repeats
+from ghg_assets.feeds.green_button.intervals import interval_bills, without_repeats
 from ghg_assets.feeds.green_button.links import Links
 from ghg_assets.feeds.green_button.local_time import with_local_days
 from ghg_assets.feeds.green_button.records import records
@@ -12,8 +12,6 @@ from ghg_assets.feeds.green_button.summaries import summary_bills
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import ReadingSettings
 
-# Reasons for setting aside a reading that has nothing wrong with it.
-SOUND_REASONS = (COUNTED, "not_consumption")
 # Hides the noise from spreading a reading over its days and adding them up again.
 SIGNIFICANT_DIGITS = 12
 
@@ -47,7 +45,7 @@ def read_green_button(file: InputFile, reading: ReadingSettings) -> Feed:
 
 def _set_aside(rows: pl.DataFrame) -> pl.DataFrame:
     """A faulty reading keeps its own line. Sound ones, which can be a whole channel, are listed together."""
-    own_line = pl.when(~pl.col("reason").is_in(SOUND_REASONS)).then(pl.int_range(pl.len()))
+    own_line = pl.when(~pl.col("reason").is_in(NOT_FAULTS)).then(pl.int_range(pl.len()))
     return rows.group_by("account_id", "utility", "unit", "reason", "message", line=own_line).agg(
         pl.col("source_row", "start_date").min(), pl.col("end_date").max(), row_count=pl.len()
     )
