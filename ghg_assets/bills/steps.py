@@ -1,5 +1,8 @@
 """The steps of this stage."""
 
+import re
+from collections import defaultdict
+
 import polars as pl
 
 from ghg_assets.bills import accounting, findings
@@ -50,9 +53,12 @@ def _read_feeds(ctx: Context) -> Built:
 def _note_reading(ctx: Context, parsed: list[Parsed]) -> None:
     if not parsed:
         ctx.note("There are no bills. Put CSV, xlsx, Portfolio Manager or Green Button files in bills/.")
-    for one in parsed:
-        for note in one.summary.notes:
-            ctx.note(note)
+    alike = defaultdict(list)
+    for note in (note for one in parsed for note in one.summary.notes):
+        alike[re.sub(r"^.*?: |'.*?'|[\d,]+", "", note)].append(note)
+    # A utility that sends a file a month has the same quirk in each.
+    for first, *others in alike.values():
+        ctx.note(f"{first} Likewise in {len(others):,} more place(s)." if others else first)
     for mapping in ctx.settings.bills.mappings:
         if not any(mapping.covers(file.name) for file in ctx.files(SOURCE)):
             ctx.note(f"No file in bills/ fits the mapping for '{mapping.pattern}'.")

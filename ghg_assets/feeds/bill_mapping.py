@@ -34,9 +34,9 @@ DATES = ("start_date", "end_date")
 MONTH_ONLY = r"^(\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\pL+\.?[ -]\d{4})$"
 # What the line items of one bill have in common.
 BILL_KEY = ("account_id", "property_id", "utility", "start_date", "end_date", "bill_id", "issued_on")
-# Words in a title that suggest a column, for the mapping that is offered.
+# Words in a title that suggest a column, best first, for the mapping that is offered.
 HINTS = {
-    "account_id": "meter.?(n|id)|acc|meter",
+    "account_id": "meter.?n|meter.?id|acc|meter",
     "start_date": "start|from|begin|prev",
     "end_date": r"end\b|end_|\bto\b|thr[ou]",
     "quantity": "usage|consum|quant|qty|kwh|therm|volume",
