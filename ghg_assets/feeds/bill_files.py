@@ -46,7 +46,9 @@ def _placed(file: InputFile, feed: Feed, mapping: BillMapping) -> Feed:
         points = feed.rows.filter(pl.col("reason").is_null())["account_id"].unique().sort().to_list()
         if len(points) > 1:
             cause = f"its mapping gives one account_id, but it has the usage points {', '.join(points[:10])}"
-            raise refusal(file, cause, f'Name each one instead, as in accounts = {{ "{points[0]}" = "ours" }}.')
+            raise refusal(
+                file, cause, f'Name each one instead, as in accounts = {{ "{points[0]}" = "ours" }}.'
+            )
         renamed = pl.lit(given.account_id)
     rows = feed.rows.with_columns(account_id=renamed, property_id=pl.lit(given.property_id, pl.String))
     return replace(feed, rows=rows)

@@ -43,11 +43,15 @@ def entries(path):
         sheet.reset_dimensions()
         if sheet.title == "Meter Entries":
             yield from (
-                (r[1], r[2], r[4], r[9], r[10]) for r in sheet.iter_rows(min_row=7, values_only=True) if r and r[1]
+                (r[1], r[2], r[4], r[9], r[10])
+                for r in sheet.iter_rows(min_row=7, values_only=True)
+                if r and r[1]
             )
         elif sheet.title.startswith("Add Bills"):
             yield from (
-                (r[2], r[0], r[5], r[8], r[9]) for r in sheet.iter_rows(min_row=2, values_only=True) if r and r[0]
+                (r[2], r[0], r[5], r[8], r[9])
+                for r in sheet.iter_rows(min_row=2, values_only=True)
+                if r and r[0]
             )
 
 
