@@ -22,7 +22,7 @@ def too_many_rejected(ctx: Context) -> pl.DataFrame:
         .sort(nth, -alike, "reason")
     )
     count = pl.when(nth == 0).then(pl.format(" [{}: {} row(s)]", "reason", alike)).otherwise(pl.lit(""))
-    share = f" In all {rejected:,} of {read:,} rows are rejected ({rejected / read:.1%}; the limit is {limit:.1%})."
+    share = f" In all {rejected:,} of {read:,} rows are rejected: {rejected / read:.1%}, against {limit:.1%}."
     overall = pl.when(pl.int_range(pl.len()) == 0).then(pl.lit(share)).otherwise(pl.lit(""))
     return examples.select("source_file", "source_row", "reason", message=message + count + overall)
 

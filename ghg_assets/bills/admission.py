@@ -81,7 +81,7 @@ def _with_period(rows: pl.DataFrame, this_year: int) -> pl.DataFrame:
     rows = reject(rows, END < START, "dates_reversed", period + " ends before it starts. Correct the dates.")
     rows = reject(
         rows,
-        (START < EARLIEST_DATE) | (END > date(this_year + 1, 12, 31)),
+        (START < EARLIEST_DATE) | (END.dt.year() > this_year + 1),
         "implausible_date",
         period + " is too far in the past or the future to be a bill's. Correct the year.",
     )

@@ -32,7 +32,7 @@ def lay_end_to_end(bills: pl.DataFrame) -> pl.DataFrame:
 
 
 def decide_by_account(bills: pl.DataFrame) -> pl.DataFrame:
-    """Fill `end_included` by the majority of each account's joins. `bills` is in order of meter and period."""
+    """Fill `end_included` by the majority of each account's joins. `bills` is sorted by meter and period."""
     days_to_next = (START.shift(-1) - END).dt.total_days()
     joined = (pl.col("meter") == pl.col("meter").shift(-1)) & OPEN
     vote = pl.when(days_to_next == 1).then(1).when((days_to_next == 0) & (START < END)).then(-1)

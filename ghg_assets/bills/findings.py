@@ -46,7 +46,11 @@ WARNINGS = {
 
 def _findings(ctx: Context) -> pl.DataFrame:
     given = dict(reference("bill_audit_thresholds").select("name", "value").rows())
-    given |= {"estimate": ctx.settings.estimate, "conflicts": _conflicts(ctx)}
+    given |= {
+        "limits": pl.DataFrame([given]),
+        "estimate": ctx.settings.estimate,
+        "conflicts": _conflicts(ctx),
+    }
     given["norms"] = ctx.sql("bills/audits/account_norms")
     given["uneven"] = ctx.sql("bills/audits/uneven_accounts", **given)
     given["suspects"] = ctx.sql("bills/audits/suspect_bills", **given)

@@ -1,6 +1,6 @@
 """Settle copies, reversals, rebills and overlaps, so that no day of an account counts twice.
 
-Each rule takes the bills that still stand, and gives those that fall a `reason` and the `other` bill's number.
+Each rule takes the bills still standing, and gives those that fall a `reason` and the `other` bill's number.
 No rule depends on the order of rows or files, except to choose between identical ones.
 """
 

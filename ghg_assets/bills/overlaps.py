@@ -1,4 +1,4 @@
-"""The rules for bills of one meter that share days. They work on stretches of days, never on pairs of bills."""
+"""The rules for bills of one meter that share days. They work on stretches of days, not on pairs."""
 
 import polars as pl
 
@@ -81,7 +81,7 @@ def _position(day: pl.Expr) -> pl.Expr:
 
 
 def _stretches(bills: pl.DataFrame, *columns: str) -> pl.DataFrame:
-    """One row per overlapping bill and stretch: the days between two dates on which any bill starts or ends."""
+    """One row per overlapping bill and stretch: the days between two dates on which bills start or end."""
     spans = bills.select("number", *columns, first=_position(START), last=_position(END)).sort("first")
     first, last = pl.col("first"), pl.col("last")
     spans = spans.filter((first < last.cum_max().shift(1)) | (first.shift(-1) < last))

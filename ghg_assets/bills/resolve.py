@@ -1,14 +1,15 @@
 """From the parsed rows of every file to bills and the record of those set aside, some accounts at a time."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import polars as pl
 
 from ghg_assets.bills import end_dates
 from ghg_assets.bills.admission import Known, admit
-from ghg_assets.bills.cache import Parsed, scan
 from ghg_assets.bills.history import settle
 from ghg_assets.feeds.bill_rows import NOT_FAULTS
+from ghg_assets.feeds.parse_cache import scan
 from ghg_assets.settings import Settings
 from ghg_assets.tables.bills import BILLS, ONSITE_GENERATION, REJECTED_BILLS, SUPERSEDED_BILLS
 from ghg_assets.tables.model import Table
@@ -20,7 +21,7 @@ REFUSED = pl.col("reason").is_not_null()
 Pieces = Iterator[tuple[Table, pl.DataFrame]]
 
 
-def resolve(parsed: list[Parsed], known: Known, settings: Settings) -> Pieces:
+def resolve(parsed: list[Path], known: Known, settings: Settings) -> Pieces:
     """Accounts whose own bills do not settle their end dates wait until every file's habit is known."""
     waiting, leanings = [], []
     for rows in _pieces(parsed):
@@ -39,7 +40,7 @@ def resolve(parsed: list[Parsed], known: Known, settings: Settings) -> Pieces:
     yield from _settled(_in_order(bills.with_columns(meter=meter)), settings)
 
 
-def _pieces(parsed: list[Parsed]) -> Iterator[pl.DataFrame]:
+def _pieces(parsed: list[Path]) -> Iterator[pl.DataFrame]:
     """All the rows of each range of accounts. Rows without an account come with the first."""
     account = pl.col("account_id")
     sizes = scan(parsed, "sizes").drop_nulls().group_by(account).agg(pl.col("len").sum()).sort(account)

@@ -2,14 +2,16 @@
 
 import re
 from collections import defaultdict
+from pathlib import Path
 
 import polars as pl
 
 from ghg_assets.bills import accounting, findings
 from ghg_assets.bills.admission import Known
-from ghg_assets.bills.cache import NAMED, Parsed, parse_all, scan
+from ghg_assets.bills.cache import NAMED, parse_all
 from ghg_assets.bills.resolve import resolve
 from ghg_assets.feeds.bill_table import BILL_COLUMNS
+from ghg_assets.feeds.parse_cache import scan
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Check, Source, Step, sql_check, sql_step
 from ghg_assets.tables.bills import (
@@ -32,7 +34,7 @@ SOURCE = Source(
 )
 
 
-def _parsed(ctx: Context) -> list[Parsed]:
+def _parsed(ctx: Context) -> list[Path]:
     return parse_all(ctx.files(SOURCE), ctx.settings, ctx.cache("bills"))
 
 
@@ -50,11 +52,12 @@ def _read_feeds(ctx: Context) -> Built:
         yield FEED_PROPERTIES, properties.unique("property_id", keep="last").collect()
 
 
-def _note_reading(ctx: Context, parsed: list[Parsed]) -> None:
+def _note_reading(ctx: Context, parsed: list[Path]) -> None:
     if not parsed:
         ctx.note("There are no bills. Put CSV, xlsx, Portfolio Manager or Green Button files in bills/.")
     alike = defaultdict(list)
-    for note in (note for one in parsed for note in one.summary.notes):
+    sheets = scan(parsed, "sheets").collect()["notes"].to_list() if parsed else []
+    for note in (note for notes in sheets for note in notes):
         alike[re.sub(r"^.*?: |'.*?'|[\d,]+", "", note)].append(note)
     # A utility that sends a file a month has the same quirk in each.
     for first, *others in alike.values():
@@ -70,7 +73,7 @@ def _build_bills(ctx: Context) -> Built:
         known = Known(ctx.read(ACCOUNTS, *NAMED), properties, ctx.portfolio.today.year)
         yield from resolve(parsed, known, ctx.settings)
         # Counted from the rows as stored, so that the balance with the rows read proves something.
-        tables = pl.DataFrame([table for one in parsed for table in one.summary.tables])
+        tables = scan(parsed, "sheets").drop("notes").collect()
         yield BILL_FILES, ctx.sql("bills/bill_files", tables_read=tables)
         accounting.note_outcome(ctx)
 

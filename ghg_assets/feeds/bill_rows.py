@@ -41,7 +41,7 @@ NOT_FAULTS = ("not_a_purchase", "excluded_meter", "counted_elsewhere", "not_cons
 
 @dataclass
 class Feed:
-    """One file's or sheet's content. `rows_read` is counted at the source, and must equal the sum of `row_count`.
+    """A file's or sheet's content. `rows_read` is counted at the source, and `row_count` must add up to it.
 
     `accounts` is only for what the rows cannot say, such as the day on which a meter was removed.
     """

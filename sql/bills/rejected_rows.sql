@@ -13,7 +13,7 @@ select
     billed_unit
 from rejected_bills
 
-union all by name
+union all
 
 select
     source_file,
@@ -21,6 +21,11 @@ select
     1 as row_count,
     reason,
     message,
-    true as is_fault
+    true as is_fault,
+    null as account_id,
+    null as start_date,
+    null as end_date,
+    null as billed_quantity,
+    null as billed_unit
 from rejected_offsets
 order by source_file, source_row

@@ -49,20 +49,18 @@ def results(tmp_path_factory):
     extra = {"sub": "clean,", "closed": ",2023-11-30"}
     accounts = [f"{name},P,electricity,{extra.get(name, ',')}" for name in CHANGES]
     files = {
-        "portfolio.toml": "estimate = false\nreporting_year = 2023\nwindow_years = 3",
+        "portfolio.toml": "estimate = false\nreporting_year = 2023\nfactor_set = 'nir-egrid-2016'",
         "properties.csv": PROPERTIES,
         "accounts.csv": "\n".join(
             [
                 "account_id,property_id,utility,parent_account_id,closed_on",
                 *accounts,
-                "unpriced,P,waste_recycled,,",
+                "unpriced,P,thermal,,",
             ]
         ),
         "factors.csv": "utility,region,year,kgco2e_per_unit,unit\nelectricity,AB,2021,0.5,kWh",
         "bills/a.csv": bill_file(*(row for account in CHANGES for row in bills(account))),
-        "bills/b.csv": bill_file(
-            *(row.replace("gap", "unpriced").replace("kWh", "kg") for row in bills("gap"))
-        ),
+        "bills/b.csv": bill_file(*(row.replace("gap", "unpriced") for row in bills("gap"))),
     }
     folder = tmp_path_factory.mktemp("audit")
     return build(write(folder / "portfolio", files), folder / "out", "bill_findings")

@@ -78,8 +78,8 @@ def test_each_sample_gives_its_own_totals(build, name, rejected):
     rows, totals = list(entries(path)), Counter()
     for number, (_, meter, kind, quantity, unit) in enumerate(rows, 7):
         if number not in rejected:
-            totals[str(meter)] += float(quantity) * PER_UNIT[kind[:8], unit.split()[0]]
-    results = build(portfolio(path.read_bytes(), {row[0] for row in rows}), "bills")
+            totals[str(meter).removesuffix(".0")] += float(quantity) * PER_UNIT[kind[:8], unit.split()[0]]
+    results = build(portfolio(path.read_bytes(), {int(row[0]) for row in rows}), "bills")
     assert dict(results.rows("select account_id, sum(quantity) from bills group by all")) == pytest.approx(
         totals
     )

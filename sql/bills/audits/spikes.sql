@@ -2,7 +2,9 @@
 with measured as (
     select
         *,
-        case when expected_daily > 0 then greatest(daily / expected_daily, expected_daily / daily) end as ratio,
+        case
+            when expected_daily > 0 then greatest(daily / expected_daily, expected_daily / daily)
+        end as ratio,
         pow(10, round(log10(ratio))) as power_of_ten,
         coalesce(
             ratio >= $slip_ratio
@@ -23,10 +25,12 @@ select
         'The bill from {} to {} is {:,.1f} {}, where about {:,.1f} is usual for the season. ',
         start_date, end_date - 1, quantity, unit, expected_daily * days
     ) || case
-        when is_slip then format(
-            'That is about {:,.0f} times too {}: check the unit and the decimal mark.',
-            power_of_ten, case when is_high then 'much' else 'little' end
-        )
+        when is_slip
+            then
+                format(
+                    'That is about {:,.0f} times too {}: check the unit and the decimal mark.',
+                    power_of_ten, case when is_high then 'much' else 'little' end
+                )
         else 'Check the reading.'
     end as message,
     source_file,

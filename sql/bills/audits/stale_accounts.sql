@@ -7,14 +7,15 @@ with due as (
         ) as due_date,
         least(due_date, make_date(calendar.reporting_year + 1, 1, 1)) as reported_date,
         due_date - norms.last_date > case
-            when norms.only_deliveries then $stale_delivery_days
-            else greatest($stale_days, 2 * norms.usual_days)
+            when norms.only_deliveries then limits.stale_delivery_days
+            else greatest(limits.stale_days, 2 * norms.usual_days)
         end as is_stale
     from norms
     inner join accounts on norms.account_id = accounts.account_id
     inner join properties on accounts.property_id = properties.property_id
     cross join horizon
     cross join calendar
+    cross join limits
 ),
 
 -- A last bill that is merely late matters only when nothing is estimated in its place.
@@ -33,7 +34,7 @@ select
     silent.end_date,
     (silent.end_date - silent.last_date) * silent.usual_daily as quantity_at_stake,
     format(
-        'No bill since {}, for {} day(s). Add the newer bills, or give closed_on in accounts.csv if it closed.',
+        'No bill since {}, for {} day(s). Add the newer bills, or give closed_on if the account closed.',
         silent.last_date - 1, silent.end_date - silent.last_date
     ) as message,
     bills.source_file,

@@ -44,14 +44,16 @@ compared as (
         bill.*,
         norms.usual_days,
         norms.usual_daily,
-        norms.bill_count >= $usual_bills as has_norms,
-        $material_share * norms.high_daily as material_daily,
-        case when seasons.season_count >= $season_bills then seasons.median_daily end as season_daily,
+        norms.bill_count >= limits.usual_bills as has_norms,
+        limits.material_share * norms.high_daily as material_daily,
+        case when seasons.season_count >= limits.season_bills then seasons.median_daily end as season_daily,
         case when seasons.season_count = 2 then seasons.total_daily - bill.daily end as other_year_daily,
-        coalesce(season_daily, greatest(bill.previous_daily, bill.next_daily, other_year_daily)) as most_daily,
+        coalesce(season_daily, greatest(bill.previous_daily, bill.next_daily, other_year_daily))
+            as most_daily,
         coalesce(season_daily, least(bill.previous_daily, bill.next_daily, other_year_daily)) as least_daily
     from in_sequence as bill
     inner join norms on bill.account_id = norms.account_id
+    cross join limits
     left join seasons on bill.account_id = seasons.account_id and bill.season = seasons.season
 ),
 

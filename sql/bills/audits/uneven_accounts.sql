@@ -18,15 +18,16 @@ with seasons as (
 select seasons.account_id
 from seasons
 inner join norms on seasons.account_id = norms.account_id
-group by seasons.account_id, norms.first_date, norms.last_date
+cross join limits
+group by seasons.account_id, norms.first_date, norms.last_date, limits.run_bills
 having
     sum(seasons.billed_days) != norms.last_date - norms.first_date
-    or sum(seasons.unread_count) >= $run_bills
+    or sum(seasons.unread_count) >= limits.run_bills
     or bool_or(
-        seasons.season_count < $season_bills
+        seasons.season_count < limits.season_bills
         or seasons.least_daily < 0
-        or seasons.most_daily > $spike_ratio * seasons.least_daily
-        and seasons.most_daily - seasons.least_daily > $material_share * norms.high_daily
-        or seasons.most_days > least($long_period_ratio * norms.usual_days, $longest_bill_days)
-        or seasons.least_days < $short_period_ratio * norms.usual_days
+        or seasons.most_daily > limits.spike_ratio * seasons.least_daily
+        and seasons.most_daily - seasons.least_daily > limits.material_share * norms.high_daily
+        or seasons.most_days > least(limits.long_period_ratio * norms.usual_days, limits.longest_bill_days)
+        or seasons.least_days < limits.short_period_ratio * norms.usual_days
     )
