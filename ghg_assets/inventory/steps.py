@@ -7,6 +7,6 @@ STEPS = (
     *boundaries.STEPS,
     *instruments.STEPS,
     *factor_choice.STEPS,
-    *consumption.STEPS,
+    consumption.STEP,
     *totals.STEPS,
 )

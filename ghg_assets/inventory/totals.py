@@ -113,6 +113,12 @@ STEPS = (
                 "inventory/submeters_conserve_use",
                 "Taking submeters from their parents moves use between scopes, and adds or loses none.",
             ),
+            sql_check(
+                ACCOUNT_EMISSIONS,
+                "inventory/submeters_within_parents",
+                "Submeters read no more in a year than their parent. Those that do are capped at it.",
+                blocking=False,
+            ),
         ),
     ),
     Step(

@@ -1,11 +1,10 @@
 """The inventory, from each account up to each entity. Every figure is weighted by `share_periods`."""
 
 from ghg_assets.tables.boundaries import SCOPE, SCOPE_OR_OUTSIDE
-from ghg_assets.tables.consumption import ENERGY_EKWH, NET_USE
 from ghg_assets.tables.factors import CHOSEN_FACTORS
 from ghg_assets.tables.instruments import CONTRACT_ID
 from ghg_assets.tables.model import Column, Partitioning, Table
-from ghg_assets.tables.shared import ACCOUNT_ID, ENTITY_ID, PROPERTY_ID, REPORTING_YEAR, UTILITY, YEAR
+from ghg_assets.tables.shared import ACCOUNT_ID, ENTITY_ID, PROPERTY_ID, REPORTING_YEAR, UNIT, UTILITY, YEAR
 
 
 def _amount(name: str, description: str) -> Column:
@@ -22,6 +21,18 @@ def _table(name: str, description: str, key: tuple[Column, ...], *values: Column
     names = tuple(column.name for column in key)
     return Table(name, description, (*key, *values), names, Partitioning.REPORTING_YEAR)
 
+
+ENERGY_EKWH = _amount("energy_ekwh", "Energy, in equivalent kWh.")
+NET_USE = (
+    _amount("metered_quantity", "Use on the account's own meter, leaving out exports."),
+    _amount("exported_quantity", "Electricity exported, which counts for nothing."),
+    _amount("submetered_quantity", "Use on its submeters, before any cap."),
+    _amount("capped_quantity", "A submeter's use above what its parent metered."),
+    _amount("quantity", "The use that counts: net of submeters and of the cap."),
+    _amount("estimated_quantity", "The part of `quantity` that is not an actual read."),
+    UNIT,
+    ENERGY_EKWH.but(description="`quantity` in equivalent kWh; zero for water and waste."),
+)
 
 LOCATION_TCO2E = _amount("location_tco2e", "Location-based emissions.")
 MARKET_TCO2E = _amount("market_tco2e", "Market-based emissions.")

@@ -43,7 +43,7 @@ def test_the_scope_tree_submeters_and_estimated_shares(build):
     files = portfolio(
         accounts=ROWS["accounts"] + accounts, bills=ROWS["bills"] + bills, factors=ROWS["factors"] + factors
     )
-    results = build(files, "inventory", "account_use")
+    results = build(files, "inventory")
     assert figures(results, "scope1_tco2e, scope2_location_tco2e, scope3_location_tco2e") == (
         0,
         300,
@@ -58,7 +58,7 @@ def test_the_scope_tree_submeters_and_estimated_shares(build):
         {"electricity": 7, "natural_gas": 2}
     )
     assert results.rows(
-        "select account_id, round(capped_quantity) from account_use where capped_quantity > 1"
+        "select account_id, round(capped_quantity) from account_emissions where capped_quantity > 1"
     ) == [("gs", 1000)]
     assert "submeters_within_parents" in warnings(results)
 
