@@ -1,6 +1,6 @@
 """Split a change by cause: walk from the published books to today's, one kind of input at a time.
 
-Each step is valued by the inventory's own calculation, so the steps add up whatever the RECs and submeters do.
+Each step is valued by the inventory's own calculation, so they add up whatever RECs and submeters do.
 What is sold leaves first, at its published figures, and what is bought joins last, at today's. So neither
 is ever mistaken for a change in data or factors.
 """

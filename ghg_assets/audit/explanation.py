@@ -123,8 +123,9 @@ def _account(store: Store, row: Json, lines: pl.DataFrame) -> Json:
         factor["kgco2e_per_unit"] / 1000 if factor else 0.0 for factor in (location, market)
     )
     lines = lines.with_columns(location_tco2e=pl.col("counted_quantity") * per_unit).drop("account_id")
-    adjustments = _adjustments(row, float(lines["counted_quantity"].sum()))
-    quantity = lines["counted_quantity"].sum() + sum(adjustments.values())
+    billed = float(lines["counted_quantity"].sum())
+    adjustments = _adjustments(row, billed)
+    quantity = billed + sum(adjustments.values())
     estimates = lines.filter(kind="estimate").drop("kind", *BILL_FIELDS).to_dicts()
     return {
         name: row[name] for name in ("account_id", "utility", "parent_account_id", "scope", "scope_reason")

@@ -27,9 +27,7 @@ def _shares(trace: Json) -> Lines:
         yield f"  held     {_days(held)}{closure}: {held['share']:.2%} ({_place(held)})"
     for period in trace["shares"]:
         yield f"  counted  {_days(period)}: {period['share']:.2%}"
-    yield (
-        f"  Each day on which the building stood counts with the share held on that day of {trace['reporting_year']}."
-    )
+    yield (f"  Each day counts with the share held on the same day of {trace['reporting_year']}.")
     if not trace["shares"]:
         yield f"  That leaves no day of {trace['year']}, so this property is not in the figure."
 
@@ -91,7 +89,8 @@ def _factor(factor: Json | None) -> str:
     source = [factor["source"], factor["edition"], factor["source_file"] and _place(factor)]
     if factor["source"] == factor["source_file"]:
         del source[0]
-    return f"{factor['kgco2e_per_unit']:.7g} kgCO2e/{factor['unit']} ({label}). Source: {'; '.join(filter(None, source))}"
+    amount = f"{factor['kgco2e_per_unit']:.7g} kgCO2e/{factor['unit']}"
+    return f"{amount} ({label}). Source: {'; '.join(filter(None, source))}"
 
 
 def _gaps(trace: Json) -> Lines:

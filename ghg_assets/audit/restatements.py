@@ -54,8 +54,8 @@ def _significant(ctx: Context) -> pl.DataFrame:
             if abs(change) > ctx.settings.significance_threshold * then + NEGLIGIBLE_TCO2E:
                 message = (
                     f"{row['entity_id']}: {row['year']} was published with {row['published_year']} at "
-                    f"{then:,.1f} tCO2e ({basis}-based), and stands at {then + change:,.1f} in reporting year "
-                    f"{ctx.year}{f' ({change / then:+.1%})' if then else ''}. `restatements` has the causes."
+                    f"{then:,.1f} tCO2e ({basis}-based), and stands at {then + change:,.1f} in reporting "
+                    f"year {ctx.year}{f' ({change / then:+.1%})' if then else ''}. See `restatements`."
                 )
                 found.append({"entity_id": row["entity_id"], "year": row["year"], "message": message})
                 break

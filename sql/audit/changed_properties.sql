@@ -18,7 +18,11 @@ with signed as (
         -location_tco2e as location_tco2e,
         -market_tco2e as market_tco2e
     from published_emissions
-    where scope is not null and year >= $first_year and published_year = $published_year and version = $version
+    where
+        scope is not null
+        and year >= $first_year
+        and published_year = $published_year
+        and version = $version
 ),
 
 changed as (

@@ -48,7 +48,10 @@ compared as (
         max(periods.new_share) as new_share
     from runs
     inner join periods
-        on runs.year = periods.year and runs.entity_id = periods.entity_id and runs.property_id = periods.property_id
+        on
+            runs.year = periods.year
+            and runs.entity_id = periods.entity_id
+            and runs.property_id = periods.property_id
     where runs.start_date >= periods.start_date and runs.end_date <= periods.end_date
     group by runs.year, runs.entity_id, runs.property_id, runs.start_date, runs.end_date
 ),

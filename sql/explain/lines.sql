@@ -36,7 +36,9 @@ weighed as (
         (
             select
                 coalesce(sum(shares.share * greatest(
-                    least(periods.end_date, shares.end_date) - greatest(periods.start_date, shares.start_date), 0
+                    least(periods.end_date, shares.end_date)
+                    - greatest(periods.start_date, shares.start_date),
+                    0
                 )), 0)
             from shares
         ) as weighted_days

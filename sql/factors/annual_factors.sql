@@ -36,7 +36,8 @@ best_of_basis as (
             and list_contains([kinds.grid_region, kinds.region, kinds.country], factors.region)
             and (factors.basis != 'supplier' or kinds.supplier = lower(factors.supplier))
     qualify row_number() over (
-        partition by kinds.utility, kinds.country, kinds.region, kinds.grid_region, kinds.supplier, factors.basis
+        partition by
+            kinds.utility, kinds.country, kinds.region, kinds.grid_region, kinds.supplier, factors.basis
         order by
             list_position(['portfolio', 'derived', 'shipped'], factors.origin),
             list_position([kinds.grid_region, kinds.region, kinds.country], factors.region),

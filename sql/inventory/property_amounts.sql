@@ -62,7 +62,8 @@ retired as (
             / (managed.end_date - managed.start_date)
         ) as tco2e
     from managed
-    inner join share_periods as shares on managed.property_id = shares.property_id and managed.year = shares.year
+    inner join share_periods as shares
+        on managed.property_id = shares.property_id and managed.year = shares.year
     where managed.start_date < shares.end_date and managed.end_date > shares.start_date
     group by shares.year, shares.entity_id, shares.property_id
 )
@@ -89,6 +90,12 @@ select
 from held
 inner join properties on held.property_id = properties.property_id
 left join emitted
-    on held.year = emitted.year and held.entity_id = emitted.entity_id and held.property_id = emitted.property_id
+    on
+        held.year = emitted.year
+        and held.entity_id = emitted.entity_id
+        and held.property_id = emitted.property_id
 left join retired
-    on held.year = retired.year and held.entity_id = retired.entity_id and held.property_id = retired.property_id
+    on
+        held.year = retired.year
+        and held.entity_id = retired.entity_id
+        and held.property_id = retired.property_id

@@ -48,7 +48,8 @@ claims as (
             - greatest(covered.first_date, electricity.start_date)
         ) as kwh
     from covered
-    inner join electricity on covered.property_id = electricity.property_id and covered.year = electricity.year
+    inner join electricity
+        on covered.property_id = electricity.property_id and covered.year = electricity.year
     where
         covered.contract_share is not null
         and covered.first_date <= electricity.last_date

@@ -90,9 +90,12 @@ def test_a_warehouse_of_another_release_gets_a_message(tmp_path):
 
 def test_the_lines_add_up_to_the_inventory(build):
     results = build(oracle.Case(7, 2020, "annual", properties=5).files(), "inventory")
-    stated = "select entity_id, property_id, location_tco2e, market_tco2e from property_inventory where year = 2019"
-    assert len(results.rows(stated)) > 5
-    for entity, name, location, market in results.rows(stated):
+    stated = results.rows(
+        "select entity_id, property_id, location_tco2e, market_tco2e "
+        "from property_inventory where year = 2019"
+    )
+    assert len(stated) > 5
+    for entity, name, location, market in stated:
         trace = explain(results.engine.store, Figure(2020, 2019, entity, name))
         parts = [
             line["location_tco2e"]

@@ -5,7 +5,9 @@ import polars as pl
 from ghg_assets.pipeline.context import Context
 
 HEADERS = {
-    "properties": "property_id,country,region,area_ft2,managed_from,managed_to,opened_on,closed_on,grid_region",
+    "properties": (
+        "property_id,country,region,area_ft2,managed_from,managed_to,opened_on,closed_on,grid_region"
+    ),
     "accounts": "account_id,property_id,utility,paid_by,parent_account_id,supplier",
     "bills": "account_id,start_date,end_date,quantity,unit,estimated",
     "holdings": "entity_id,property_id,equity_share,start_date,end_date",
