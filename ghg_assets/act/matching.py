@@ -15,6 +15,7 @@ from ghg_assets.tables.act_inputs import MANAGED, PATHWAY_CLASS, PATHWAY_MATCHES
 from ghg_assets.tables.model import Column
 from ghg_assets.tables.registers import ASSET_CLASS, PROPERTIES
 from ghg_assets.tables.shared import AREA_FT2, AREA_M2, M2_PER_FT2, PROPERTY_ID
+from ghg_assets.wording import some_of
 
 BUILDING_USES = Source(
     "building_uses",
@@ -28,7 +29,6 @@ BUILDING_USES = Source(
     ),
 )
 KIND = ("country", "region", "grid_region", "pathway_region", "main_use")
-PROXIES_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -169,28 +169,26 @@ def _known_classes() -> set[str]:
 
 def _note_unknown_classes(ctx: Context, pathways: pl.DataFrame, buildings: pl.DataFrame) -> None:
     known = _known_classes() | set(map(class_key, buildings["main_use"].unique()))
-    if unknown := sorted(name for name in pathways["asset_class"].unique() if class_key(name) not in known):
+    if unknown := [name for name in pathways["asset_class"].unique() if class_key(name) not in known]:
         ctx.note(
-            f"The pathways name asset classes that no property has: {', '.join(unknown)}. "
+            f"The pathways name asset classes that no property has: {some_of(unknown)}. "
             "Correct them, or give them to properties in building_uses.csv."
         )
 
 
 def _note_proxies(ctx: Context, matches: pl.DataFrame, buildings: pl.DataFrame) -> None:
-    proxied = matches.drop_nulls("proxy")
+    proxied = matches.drop_nulls("proxy").select(
+        name=pl.format("{} in {}", "pathway_class", "pathway_region")
+    )
     if proxied.height:
-        names = proxied.select(
-            pl.format("{} in {}", "pathway_class", "pathway_region").unique().sort()
-        ).to_series()
-        more = f" and {len(names) - PROXIES_NAMED} more" if len(names) > PROXIES_NAMED else ""
         ctx.note(
             f"{proxied.height:,} building(s) have no pathway of their own, and take a proxy: "
-            f"{', '.join(names.head(PROXIES_NAMED))}{more}. See the table pathway_matches."
+            f"{some_of(proxied['name'])}. The table pathway_matches gives each."
         )
     unmatched = buildings.join(matches, on="property_id", how="anti")
     if unmatched.height:
-        places = unmatched.select(pl.format("{}-{}", "country", "region").unique().sort()).to_series()
+        places = some_of(unmatched["country"] + "-" + unmatched["region"])
         ctx.note(
-            f"{unmatched.height:,} building(s) in {', '.join(places)} have no pathway. "
+            f"{unmatched.height:,} building(s) in {places} have no pathway. "
             "Add one for the region, the country or North America, or name one in building_uses.csv."
         )

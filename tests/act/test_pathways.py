@@ -7,6 +7,7 @@ import xlsxwriter
 from pytest import approx
 
 from ghg_assets.errors import InputError
+from tests.support import shared
 
 PROPERTIES = """
     property_id,asset_class,country,region,grid_region,area_m2
@@ -97,6 +98,16 @@ def test_reference_pathways_follow_formulas_1_to_5(build):
     assert results.value(
         "select kgco2e_kwh from grid_pathways where region = 'AB' and year = 2050"
     ) == approx(0.2)
+
+
+def test_published_names_of_provinces_and_property_types(build):
+    published = shared("samples/known_answers/crrem_v2.05_canada_subset.csv").read_bytes()
+    results = build({"properties.csv": PROPERTIES, "pathways.csv": published}, "pathways")
+    assert results.rows("select pathway_region, pathway_class from pathway_matches order by property_id") == [
+        ("Alberta", "Office"),
+        ("Ontario", "Enclosed Retail Mall"),
+        ("Ontario", "Office"),
+    ]
 
 
 def crrem_workbook(unit="kgCO2e/m2", first_year_column=7):
