@@ -1,5 +1,6 @@
 """Plain words for the warehouse's codes and column names."""
 
+import re
 from functools import cache
 
 from ghg_assets.shipped import reference
@@ -20,17 +21,20 @@ CODES = {
     "outside_existence": "Billed while closed",
     "gap": "Missing bill",
     "export": "Electricity exported",
-    "re_entered": "Re-entered",
     "observation": "Under observation",
     "like_for_like": "Like-for-like",
-    "all_but_time": "All but time coverage",
+    "3_years": "3 years, annualized",
+    "5_years": "5 years, annualized",
+    "10_years": "10 years, annualized",
+    "waste_landfill": "Landfilled waste",
+    "waste_recycled": "Recycled waste",
+    "waste_composted": "Composted waste",
+    "thermal": "Thermal energy",
     "ton_hour": "ton-hour",
     "m3": "m³",
     "kWh": "kWh",
     "kg": "kg",
     "lb": "lb",
-    "cad": "CAD",
-    "yes_no": "Yes (1) or no (0)",
 }
 
 # The longest spelling comes first, because the first that a name holds is taken.
@@ -58,6 +62,14 @@ _WORDS = {
     "market": "market-based",
     "partners": "asset",
 }
+_TYPESETTING = (
+    (r"`(\w+)`", r"\1"),
+    (r"(?<=[gt])CO2e\b", "CO₂e"),
+    (r"(\d |per |CO₂e/|kWh/)(m|ft)2\b", r"\1\2²"),
+    (r"(\d |per )m3\b", r"\1m³"),
+    (r"((?<![\d,.])1(?: [a-z]+){1,2})\(s\)", r"\1"),
+    (r"(\d(?: [a-z]+){1,2})\(s\)", r"\1s"),
+)
 
 
 def label(code: str | None) -> str:
@@ -67,6 +79,13 @@ def label(code: str | None) -> str:
 
 def upper_first(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def prose(message: str) -> str:
+    """A step's message, with its units and plurals set as the report sets them."""
+    for pattern, replacement in _TYPESETTING:
+        message = re.sub(pattern, replacement, message)
+    return message
 
 
 def column_title(name: str) -> str:
@@ -79,21 +98,17 @@ def column_title(name: str) -> str:
     return upper_first(" ".join(_WORDS.get(word, word) for word in padded.split("_") if word)) + unit
 
 
+def country(code: str) -> str:
+    """Spelt out where the code could be taken for a state's."""
+    return "Canada" if code == "CA" else code
+
+
 def property_type(code: str) -> str:
     """GRESB's sub-type, by name."""
     return _property_types().get(code, code)
-
-
-def fund_rule(rule: str) -> str:
-    return upper_first(_fund_rules().get(rule, rule))
 
 
 @cache
 def _property_types() -> dict[str, str]:
     rows = reference("gresb/property_types").select("property_type_code", "sector", "sub_type").iter_rows()
     return {code: sector if kind in (None, sector) else f"{sector}: {kind}" for code, sector, kind in rows}
-
-
-@cache
-def _fund_rules() -> dict[str, str]:
-    return dict(reference("fund_rules").select("rule", "label").iter_rows())

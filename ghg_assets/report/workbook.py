@@ -7,8 +7,10 @@ import polars as pl
 
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
+from ghg_assets.report.facts import reporting_year
 from ghg_assets.report.labels import column_title, label
 from ghg_assets.report.sheets import SHEETS, Sheet
+from ghg_assets.settings import Settings
 from ghg_assets.spreadsheets import Worksheet, write_workbook
 from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.tables.inventory import ACCOUNT_EMISSIONS
@@ -26,7 +28,7 @@ _FOR_THE_MANAGER = (
 
 
 def _build(ctx: Context) -> Built:
-    year = next(iter(ctx.read(CALENDAR)["reporting_year"]), None)
+    year = reporting_year(ctx)
     names = ctx.read(PROPERTIES, "property_id", "name").rename({"name": _PROPERTY_NAME.name})
     pages, contents, glossary = [], [], []
     for sheet in SHEETS:
@@ -36,12 +38,17 @@ def _build(ctx: Context) -> Built:
             pages.append(page)
             contents.append((sheet.name, rows.height, sheet.table.name, _summary(sheet, year), page.notice))
             glossary += _glossary(sheet, page)
-    heading = f"{ctx.settings.name}, reporting year {year}. " if year else f"{ctx.settings.name}. "
     first = _listing("Contents", contents, "Sheet", "Rows", "Warehouse table", "What it holds", "Note")
     last = _listing("Columns", glossary, "Sheet", "Column", "Warehouse column", "Meaning")
-    first = replace(first, notice=heading + (_FOR_THE_MANAGER if pages else "There are no results yet."))
+    first = replace(first, notice=_heading(ctx.settings, year, bool(pages)))
     write_workbook(ctx.output(WORKBOOK_FILE), [first, *pages, last] if pages else [first])
     return []
+
+
+def _heading(settings: Settings, year: int | None, has_results: bool) -> str:
+    title = f"{settings.name}, reporting year {year}." if year else f"{settings.name}."
+    use = _FOR_THE_MANAGER if has_results else "There are no results yet."
+    return " ".join(filter(None, (title, settings.report.notice, use)))
 
 
 def _rows(ctx: Context, sheet: Sheet, year: int | None, names: pl.DataFrame) -> pl.DataFrame:

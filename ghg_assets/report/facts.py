@@ -1,0 +1,137 @@
+"""What each reader's report may show.
+
+Every row that reaches a template comes through here under one entity's id, which is what keeps one client's
+data out of another's report. The fund index alone has no owner: it goes to the readers who have a fund.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from ghg_assets.pipeline.context import Context
+from ghg_assets.tables import (
+    act,
+    act_inputs,
+    bills,
+    fund_index,
+    funds,
+    gresb,
+    inventory,
+    published,
+    registers,
+    variance,
+)
+from ghg_assets.tables.boundaries import SHARE_PERIODS
+from ghg_assets.tables.calendar import CALENDAR
+from ghg_assets.tables.consumption import ACCOUNT_USE, CONSUMPTION
+from ghg_assets.tables.estimates import UNFILLED_GAPS
+from ghg_assets.tables.factors import FACTORS
+from ghg_assets.tables.gresb_data import GRESB_ASSETS
+from ghg_assets.tables.gresb_scores import GRESB_SCORES
+from ghg_assets.tables.model import Partitioning, Table
+from ghg_assets.tables.restatements import RESTATEMENTS
+from ghg_assets.tables.shared import MANAGER
+
+Row = dict[str, Any]
+Rows = list[Row]
+
+# Tables shown as they are, under their own names.
+_TABLES = (
+    inventory.INVENTORY,
+    variance.NORMALIZED_RESULTS,
+    gresb.GRESB_COVERAGE,
+    gresb.GRESB_LIKE_FOR_LIKE,
+    gresb.GRESB_INTENSITY,
+    GRESB_SCORES,
+    act.ACT_RATING,
+    act.ACT_MODULES,
+    act.ACT_INDICATORS,
+    act.ACT_PATHS,
+)
+# Queries in sql/report/, and the further tables that they read.
+_QUERIES = (
+    "utilities",
+    "tenant_totals",
+    "variance_steps",
+    "restated",
+    "top_properties",
+    "coverage_map",
+    "findings",
+    "bill_rows",
+    "rejections",
+    "remarks",
+    "chase",
+    "outliers",
+    "fund_standing",
+    "top_buildings",
+    "pathway_sources",
+    "factor_sources",
+)
+READS = (
+    *_TABLES,
+    *(CALENDAR, registers.PROPERTIES, registers.ACCOUNTS, registers.HOLDINGS, SHARE_PERIODS, FACTORS),
+    *(bills.BILL_FINDINGS, bills.BILL_FILES, bills.REJECTED_ROWS, UNFILLED_GAPS, CONSUMPTION),
+    *(inventory.ACCOUNT_EMISSIONS, inventory.TENANT_EMISSIONS, inventory.PROPERTY_INVENTORY),
+    *(variance.VARIANCE, RESTATEMENTS, published.PUBLISHED_YEARS, published.PUBLISHED_INVENTORY),
+    *(GRESB_ASSETS, gresb.GRESB_CHASE, gresb.GRESB_OUTLIERS),
+    *(funds.FUNDS, funds.FUND_ELIGIBILITY, funds.FUND_WARNINGS),
+    *(fund_index.FUND_INDEX, fund_index.FUND_INDEX_PERIOD_RETURNS, fund_index.FUND_CARBON),
+    *(act.ACT_BUILDINGS, act_inputs.PATHWAYS, act_inputs.PATHWAY_MATCHES),
+    # Read for nothing but the order: the report prints the notes of the steps that build them.
+    *(ACCOUNT_USE, fund_index.FUND_REVISIONS),
+)
+
+
+@dataclass(frozen=True)
+class Reader:
+    entity_id: str
+    name: str
+    # By the name of the table or query.
+    facts: dict[str, Rows]
+
+    @property
+    def is_manager(self) -> bool:
+        return self.entity_id == MANAGER
+
+
+def reporting_year(ctx: Context) -> int | None:
+    return next(iter(ctx.read(CALENDAR)["reporting_year"]), None)
+
+
+def readers(ctx: Context, year: int | None) -> list[Reader]:
+    """Each query runs once for all entities. With no year there are no yearly rows, so any year will do."""
+    year = year or date.min.year + ctx.settings.window_years
+    given = {
+        "reporting_year": year,
+        "base_year": ctx.settings.base_year(year),
+        "list_rows": ctx.settings.report.list_rows,
+        "coverage_rows": ctx.settings.report.coverage_rows,
+        "restated_tables": [each.name for each in READS if each.partitioning is Partitioning.REPORTING_YEAR],
+    }
+    owned = {name: _by_entity(ctx.sql(f"report/{name}", **given)) for name in _QUERIES}
+    owned |= {table.name: _by_entity(_current(ctx, table, year)) for table in _TABLES}
+    entities = ctx.sql("report/readers", **given).to_dicts()
+    owned["clients"] = {MANAGER: [row for row in entities if row["entity_id"] != MANAGER]}
+    for table in (fund_index.FUND_INDEX, fund_index.FUND_INDEX_PERIOD_RETURNS):
+        owned[table.name] = dict.fromkeys(owned["fund_standing"], ctx.read(table).sort(table.key).to_dicts())
+    return [
+        Reader(
+            row["entity_id"], row["name"], {name: by.get(row["entity_id"], []) for name, by in owned.items()}
+        )
+        for row in entities
+    ]
+
+
+def _current(ctx: Context, table: Table, year: int) -> pl.DataFrame:
+    column = "reporting_year" if "reporting_year" in table.schema else "year"
+    return ctx.read(table).filter(pl.col(column) == year).sort(table.key)
+
+
+def _by_entity(frame: pl.DataFrame) -> dict[str, Rows]:
+    found = defaultdict(list)
+    for row in frame.iter_rows(named=True):
+        found[row["entity_id"]].append(row)
+    return found

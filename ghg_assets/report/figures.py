@@ -1,0 +1,67 @@
+"""Numbers and dates as a reader wants them."""
+
+import math
+from datetime import date
+
+NO_FIGURE = "\N{EN DASH}"
+_MINUS = "\N{MINUS SIGN}"
+# Not the locale's, so that a report reads the same wherever it is made.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def decimals_for(value: float | None) -> int:
+    """Enough for about three significant figures, and no more than two."""
+    size = abs(value or 0)
+    return 0 if size >= 100 or not size else 1 if size >= 10 else 2
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    if value is None or not math.isfinite(value):
+        return NO_FIGURE
+    return f"{value:z,.{decimals_for(value) if decimals is None else decimals}f}".replace("-", _MINUS)
+
+
+def signed(value: float | None, decimals: int | None = None) -> str:
+    text = number(value, decimals)
+    return f"+{text}" if value and value > 0 and text.strip("0.") else text
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    """A share never rounds to all or nothing unless it is."""
+    if share is None:
+        return NO_FIGURE
+    step, tiny = 10.0**-decimals, 1e-7
+    if tiny < 100 * share < step / 2:
+        return f"<{number(step, decimals)}%"
+    if tiny < 100 - 100 * share <= step / 2:
+        return f">{number(100 - step, decimals)}%"
+    return f"{number(100 * share, decimals)}%"
+
+
+def change(share: float | None, decimals: int = 1) -> str:
+    return NO_FIGURE if share is None else f"{signed(100 * share, decimals)}%"
+
+
+def growth(new: float | None, old: float | None) -> float | None:
+    return new / old - 1 if new is not None and old else None
+
+
+def significant(value: float) -> str:
+    """Four significant figures, for an emission factor."""
+    return number(value, max(0, 3 - math.floor(math.log10(abs(value))))) if value else "0"
+
+
+def month(day: date) -> str:
+    return f"{MONTHS[day.month - 1]} {day.year}"
+
+
+def day(value: date) -> str:
+    return f"{value.day} {month(value)}"
+
+
+def quarter(code: str) -> str:
+    return f"{code[4:]} {code[:4]}"
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

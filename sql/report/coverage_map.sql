@@ -1,0 +1,137 @@
+-- One row per entity and account on its map, with the state of each month in which it had a share.
+-- The accounts are those with the most days left empty, then those with the most emissions estimated.
+with shares as (
+    select
+        entity_id,
+        property_id,
+        start_date,
+        end_date
+    from share_periods
+    where reporting_year = $reporting_year and year >= $base_year and share > 0
+),
+
+doubts as (
+    select
+        entity_id,
+        account_id,
+        0 as empty_days,
+        estimated_quantity * location_kgco2e_per_unit as estimated_kgco2e,
+        location_tco2e
+    from account_emissions
+    where reporting_year = $reporting_year
+    union all by name
+    select
+        shares.entity_id,
+        gaps.account_id,
+        least(gaps.end_date, shares.end_date) - greatest(gaps.start_date, shares.start_date) as empty_days
+    from unfilled_gaps as gaps
+    inner join shares
+        on
+            gaps.property_id = shares.property_id
+            and gaps.start_date < shares.end_date
+            and gaps.end_date > shares.start_date
+),
+
+totals as (
+    select
+        entity_id,
+        account_id,
+        sum(empty_days) as empty_days,
+        round(coalesce(sum(estimated_kgco2e), 0), 3) as estimated_kgco2e,
+        round(coalesce(sum(location_tco2e), 0), 3) as location_tco2e
+    from doubts
+    group by entity_id, account_id
+),
+
+chosen as (
+    select
+        entity_id,
+        account_id,
+        count(*) over (partition by entity_id) as total,
+        count(*) filter (where empty_days > 0) over (partition by entity_id) as with_empty_days,
+        row_number() over (
+            partition by entity_id
+            order by empty_days desc, estimated_kgco2e desc, location_tco2e desc, account_id asc
+        ) as place
+    from totals
+    qualify place <= $coverage_rows
+),
+
+months as (
+    select
+        series.month_start::date as month,
+        (series.month_start + interval 1 month)::date as next_month
+    from range(make_date($base_year, 1, 1), make_date($reporting_year + 1, 1, 1), interval 1 month)
+        as series (month_start)
+),
+
+stretches as (
+    select
+        account_id,
+        property_id,
+        month,
+        start_date,
+        end_date,
+        basis
+    from consumption
+    where account_id in (select chosen.account_id from chosen) and year between $base_year and $reporting_year
+    union all
+    select
+        gaps.account_id,
+        gaps.property_id,
+        months.month,
+        greatest(gaps.start_date, months.month) as start_date,
+        least(gaps.end_date, months.next_month) as end_date,
+        'empty' as basis
+    from unfilled_gaps as gaps
+    inner join months on gaps.start_date < months.next_month and gaps.end_date > months.month
+    where gaps.account_id in (select chosen.account_id from chosen)
+),
+
+cells as (
+    select
+        chosen.entity_id,
+        chosen.account_id,
+        stretches.month,
+        case
+            when bool_or(stretches.basis = 'empty') then 'missing'
+            when bool_and(stretches.basis = 'actual') then 'read'
+            when bool_and(stretches.basis in ('actual', 'utility_estimate')) then 'utility'
+            when bool_or(stretches.basis in ('actual', 'utility_estimate')) then 'partly'
+            else 'estimated'
+        end as state
+    from chosen
+    inner join stretches on chosen.account_id = stretches.account_id
+    inner join shares
+        on
+            chosen.entity_id = shares.entity_id
+            and stretches.property_id = shares.property_id
+            and stretches.start_date < shares.end_date
+            and stretches.end_date > shares.start_date
+    group by chosen.entity_id, chosen.account_id, stretches.month
+),
+
+strips as (
+    select
+        entity_id,
+        account_id,
+        list((year(month) - $base_year) * 12 + month(month) - 1 order by month) as months,
+        list(state order by month) as states
+    from cells
+    group by entity_id, account_id
+)
+
+select
+    chosen.entity_id,
+    chosen.account_id,
+    accounts.utility,
+    coalesce(properties.name, properties.property_id) as property,
+    chosen.total,
+    chosen.with_empty_days,
+    strips.months,
+    strips.states
+from chosen
+inner join strips on chosen.entity_id = strips.entity_id and chosen.account_id = strips.account_id
+inner join accounts on chosen.account_id = accounts.account_id
+inner join properties on accounts.property_id = properties.property_id
+order by chosen.place

@@ -1,0 +1,45 @@
+-- One row per entity and bill finding at the top of its list. The manager sees every finding, and a client
+-- those on days that count in its inventory.
+with seen as (
+    select
+        'manager' as entity_id,
+        rank
+    from bill_findings
+    union
+    select
+        shares.entity_id,
+        bill_findings.rank
+    from bill_findings
+    inner join share_periods as shares
+        on
+            bill_findings.property_id = shares.property_id
+            and bill_findings.start_date < shares.end_date
+            and bill_findings.end_date > shares.start_date
+    where shares.reporting_year = $reporting_year and shares.year >= $base_year and shares.share > 0
+)
+
+select
+    seen.entity_id,
+    findings.account_id,
+    findings.utility,
+    coalesce(properties.name, findings.property_id) as property,
+    findings.finding,
+    findings.severity,
+    findings.tco2e_at_stake,
+    -- An overlap's message names input files, and their names may be another client's.
+    if(
+        findings.finding = 'overlap' and seen.entity_id != 'manager',
+        format('Bills that overlap, from {}, were set aside.', findings.start_date),
+        findings.message
+    ) as message,
+    count(*) over (partition by seen.entity_id) as total,
+    count(*) filter (where findings.severity = 'high') over (partition by seen.entity_id) as serious,
+    row_number() over (
+        partition by seen.entity_id
+        order by list_position(['high', 'medium', 'low'], findings.severity), findings.rank
+    ) as place
+from seen
+inner join bill_findings as findings on seen.rank = findings.rank
+left join properties on findings.property_id = properties.property_id
+qualify place <= $list_rows
+order by place

@@ -1,0 +1,17 @@
+-- One row per cause: the manager's location-based changes since the latest publication, up or down.
+with latest as (
+    select
+        cause,
+        location_tco2e
+    from restatements
+    where reporting_year = $year and entity_id = 'manager'
+    qualify published_year = max(published_year) over ()
+)
+
+select
+    cause as part,
+    sum(abs(location_tco2e)) as size,
+    sum(sum(location_tco2e)) over () as net_change_in_tco2e
+from latest
+group by cause
+order by size desc, part asc

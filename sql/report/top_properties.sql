@@ -1,0 +1,49 @@
+-- One row per entity and property that is among its largest emitters, or its most intense.
+with ranked as (
+    select
+        entity_id,
+        property_id,
+        mean_share,
+        effective_area_ft2,
+        location_tco2e,
+        market_tco2e,
+        tco2e_per_1000_ft2,
+        ekwh_per_ft2,
+        location_estimated_share,
+        row_number() over (partition by entity_id order by location_tco2e desc, property_id asc) as size_rank,
+        row_number() over (
+            partition by entity_id order by tco2e_per_1000_ft2 desc nulls last, property_id asc
+        ) as intensity_rank,
+        count(*) filter (where coalesce(effective_area_ft2, 0) = 0) over (partition by entity_id)
+            as without_area
+    from property_inventory
+    where reporting_year = $reporting_year and year = $reporting_year and mean_share > 0
+)
+
+select
+    ranked.entity_id,
+    ranked.property_id,
+    properties.name,
+    properties.asset_class,
+    properties.region,
+    ranked.mean_share,
+    ranked.effective_area_ft2,
+    ranked.location_tco2e,
+    ranked.market_tco2e,
+    ranked.tco2e_per_1000_ft2,
+    ranked.ekwh_per_ft2,
+    ranked.location_estimated_share,
+    ranked.size_rank,
+    ranked.intensity_rank,
+    ranked.without_area,
+    ranked.location_tco2e / nullif(base.location_tco2e, 0) - 1 as change
+from ranked
+inner join properties on ranked.property_id = properties.property_id
+left join property_inventory as base
+    on
+        ranked.entity_id = base.entity_id
+        and ranked.property_id = base.property_id
+        and base.reporting_year = $reporting_year
+        and base.year = $base_year
+where least(ranked.size_rank, ranked.intensity_rank) <= $list_rows
+order by ranked.size_rank
