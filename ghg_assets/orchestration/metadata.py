@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import dagster as dg
@@ -9,6 +10,9 @@ import dagster as dg
 from ghg_assets.pipeline.engine import Engine
 from ghg_assets.pipeline.gates import Verdict
 from ghg_assets.pipeline.step import Step
+from ghg_assets.report import highlights
+from ghg_assets.report.drawing import data_uri
+from ghg_assets.report.figures import significant
 from ghg_assets.tables.model import Table
 
 
@@ -42,6 +46,44 @@ def asset_metadata(
     if notes := dict.fromkeys(note for year in years for note in engine.ledger.notes(step, year)):
         metadata["notes"] = dg.MetadataValue.md("\n".join(f"- {markdown_text(note)}" for note in notes))
     return metadata
+
+
+def featured_year(engine: Engine, years: Sequence[int | None]) -> int | None:
+    """The one year of a run whose headline numbers and chart are shown: the reporting year if it can be."""
+    calendar = engine.calendar()
+    current = calendar[0] if calendar else None
+    return current if current in years else max(filter(None, years), default=current)
+
+
+def highlight_metadata(engine: Engine, table: Table | None, year: int | None) -> dict[str, Any]:
+    """A main table's headline numbers, chart and preview."""
+    if table is None or not highlights.has_highlight(table):
+        return {}
+    metadata: dict[str, Any] = {}
+    try:
+        if rows := highlights.preview(engine.store, table, year).to_dicts():
+            rounded = [{name: _brief(value) for name, value in row.items()} for row in rows]
+            metadata["preview"] = dg.MetadataValue.md(markdown_table(rounded))
+        if found := highlights.highlight(engine.store, table, year):
+            metadata |= {name: _plain(value) for name, value in found.numbers.items() if value is not None}
+            if found.chart:
+                metadata["chart"] = dg.MetadataValue.md(
+                    f"{found.caption}\n\n![Chart]({data_uri(found.chart)})"
+                )
+    # The rows are already written and checked, so no fault in showing them may fail the run.
+    except Exception as error:
+        metadata["chart"] = dg.MetadataValue.text(f"Could not be drawn: {error!r}")
+    return metadata
+
+
+def _brief(value: object) -> object:
+    return significant(value) if isinstance(value, float) else value
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float):
+        return round(value, 1 if abs(value) >= 100 else 4)
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def check_metadata(verdicts: Mapping[int | None, Verdict]) -> dict[str, Any]:

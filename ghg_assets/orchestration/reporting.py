@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import dagster as dg
 
 from ghg_assets import __version__
-from ghg_assets.orchestration.metadata import asset_metadata, check_metadata
+from ghg_assets.orchestration.metadata import (
+    asset_metadata,
+    check_metadata,
+    featured_year,
+    highlight_metadata,
+)
 from ghg_assets.pipeline.engine import Engine, digest_of
 from ghg_assets.pipeline.gates import Verdict
 from ghg_assets.pipeline.step import Step
@@ -31,21 +36,38 @@ class Reporter:
     def results(self, step: Step, years: Years) -> Iterator[Result]:
         for key, table in assets_of(step).items():
             if key in self.context.selected_asset_keys:
+                shown = highlight_metadata(self.engine, table, featured_year(self.engine, years))
                 yield dg.MaterializeResult(
                     asset_key=key,
-                    metadata=asset_metadata(self.engine, step, table, years),
+                    metadata=asset_metadata(self.engine, step, table, years) | shown,
                     data_version=dg.DataVersion(self._version(step, table, years)),
                 )
 
     def log_built(self, step: Step, years: Years, keys: Iterable[dg.AssetKey]) -> None:
+        if not years:
+            return
+        featured = featured_year(self.engine, years)
         tables = assets_of(step)
         for key in keys:
-            for year in years:
-                metadata = asset_metadata(self.engine, step, tables[key], [year])
-                version = self._version(step, tables[key], [year])
-                tags = {"dagster/data_version": version, "dagster/code_version": __version__}
-                for partition in self._partition_keys(step, tables[key], year):
-                    self.context.log_event(dg.AssetMaterialization(key, None, metadata, partition, tags))
+            # The UI opens on an asset's last event, so that one alone carries the chart.
+            ordered = sorted(years, key=lambda year: year == featured)
+            events = [event for year in ordered for event in self._events(step, key, tables[key], year)]
+            if events and key not in self.context.selected_asset_keys:
+                shown = highlight_metadata(self.engine, tables[key], featured)
+                events[-1] = events[-1].with_metadata({**events[-1].metadata, **shown})
+            for event in events:
+                self.context.log_event(event)
+
+    def _events(
+        self, step: Step, key: dg.AssetKey, table: Table | None, year: int | None
+    ) -> Iterator[dg.AssetMaterialization]:
+        metadata = asset_metadata(self.engine, step, table, [year])
+        tags = {
+            "dagster/data_version": self._version(step, table, [year]),
+            "dagster/code_version": __version__,
+        }
+        for partition in self._partition_keys(step, table, year):
+            yield dg.AssetMaterialization(key, None, metadata, partition, tags)
 
     def stored_verdicts(self, step: Step, years: Years) -> list[tuple[int | None, Verdict]]:
         return [(year, verdict) for year in years for verdict in self.engine.ledger.verdicts(step, year)]

@@ -25,7 +25,8 @@ _STYLE = (
     ".chart .axis.y text{text-anchor:end}.chart .axis.x text{text-anchor:middle}"
     ".chart .plot .series path.line{stroke-width:2.25;stroke-linejoin:round}.chart .rect{stroke:none}"
     ".chart text.label{font-weight:600;fill:#1c2730;text-anchor:middle;transform:translateY(-10px)}"
-    ".chart.across text.label{text-anchor:start;transform:translateX(6px)}.chart.across .axis.y .guides path{stroke:none}"
+    ".chart.across text.label{text-anchor:start;transform:translateX(6px)}"
+    ".chart.across .axis.y .guides path{stroke:none}"
 )
 
 
@@ -82,7 +83,7 @@ def lines(title: str, labels: Sequence[str], series: Sequence[Series], from_zero
 
 def data_uri(svg: str) -> str:
     """The chart as an image of its own, on white so that it shows on a dark page too."""
-    image = svg.replace("<svg ", f'<svg width="{_WIDTH + 100}" style="background:#fff" ', 1)
+    image = str(svg).replace("<svg ", f'<svg width="{_WIDTH + 100}" style="background:#fff" ', 1)
     return f"data:image/svg+xml;base64,{base64.b64encode(image.encode()).decode()}"
 
 

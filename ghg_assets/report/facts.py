@@ -26,7 +26,7 @@ from ghg_assets.tables import (
 )
 from ghg_assets.tables.boundaries import SHARE_PERIODS
 from ghg_assets.tables.calendar import CALENDAR
-from ghg_assets.tables.consumption import ACCOUNT_USE, CONSUMPTION
+from ghg_assets.tables.consumption import CONSUMPTION
 from ghg_assets.tables.estimates import UNFILLED_GAPS
 from ghg_assets.tables.factors import FACTORS
 from ghg_assets.tables.gresb_data import GRESB_ASSETS
@@ -80,8 +80,8 @@ READS = (
     *(funds.FUNDS, funds.FUND_ELIGIBILITY, funds.FUND_WARNINGS),
     *(fund_index.FUND_INDEX, fund_index.FUND_INDEX_PERIOD_RETURNS, fund_index.FUND_CARBON),
     *(act.ACT_BUILDINGS, act_inputs.PATHWAYS, act_inputs.PATHWAY_MATCHES),
-    # Read for nothing but the order: the report prints the notes of the steps that build them.
-    *(ACCOUNT_USE, fund_index.FUND_REVISIONS),
+    # Read for nothing but the order: the report prints the notes of the step that builds it.
+    fund_index.FUND_REVISIONS,
 )
 
 

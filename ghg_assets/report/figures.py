@@ -47,8 +47,9 @@ def growth(new: float | None, old: float | None) -> float | None:
 
 
 def significant(value: float) -> str:
-    """Four significant figures, for an emission factor."""
-    return number(value, max(0, 3 - math.floor(math.log10(abs(value))))) if value else "0"
+    """At least four significant figures, without zeros after the last."""
+    text = number(value, next((places for places in range(9) if abs(value) * 10**places >= 1000), 9))
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def month(day: date) -> str:
