@@ -3,7 +3,7 @@
 import polars as pl
 
 from ghg_assets.feeds.register import register_step
-from ghg_assets.feeds.rules import refuse_unknown
+from ghg_assets.feeds.rules import refuse, refuse_unknown
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Check
 from ghg_assets.shipped import reference
@@ -18,6 +18,8 @@ def gross_up_rates() -> pl.DataFrame:
 
 def _refine(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
     refuse_unknown(rows, "property_id", ctx.read(PROPERTIES, "property_id").to_series(), "properties.csv")
+    if not rows["vacant_ft2"].count() + rows["vacant_suites"].count():
+        refuse(rows.head(1), pl.lit(True), "no row gives a vacancy", "Fill in vacant_ft2 or vacant_suites.")
     return rows
 
 

@@ -279,6 +279,7 @@ def test_the_gate_fails_when_the_steps_do_not_add_up(town, damage, rules):
         ("B,2023-01,10\n", "vacancy.csv, row 2: property_id 'B' is not in properties.csv"),
         ("A,2023-01,10\nA,2023-01,20\n", "vacancy.csv, row 3: .* is already in vacancy.csv, row 2"),
         ("A,2023-01,-10\n", "vacancy.csv, row 2: vacant_ft2 '-10' is below 0"),
+        ("A,2023-01,\n", "vacancy.csv, row 2: no row gives a vacancy"),
     ],
 )
 def test_bad_vacancy_is_refused(build, rows, message):
