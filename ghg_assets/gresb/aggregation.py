@@ -83,7 +83,7 @@ def _outliers(ctx: Context, results: pl.DataFrame) -> pl.DataFrame:
 
 def _build(ctx: Context) -> Built:
     periods = ctx.sql("gresb/periods")
-    if not (periods["year"] == ctx.year).any():
+    if periods.is_empty():
         return
     sub_spaces = ctx.sql("gresb/sub_spaces", periods=periods, **THRESHOLDS)
     results = _within_one(ctx.sql("gresb/gresb_asset_results", periods=periods, sub_spaces=sub_spaces))

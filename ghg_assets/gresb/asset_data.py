@@ -13,8 +13,10 @@ from ghg_assets.shipped import reference
 from ghg_assets.tables.bills import BILLS
 from ghg_assets.tables.boundaries import HOLDING_PERIODS
 from ghg_assets.tables.consumption import CONSUMPTION
+from ghg_assets.tables.estimates import METER_REPLACEMENTS
 from ghg_assets.tables.factors import ANNUAL_FACTORS
 from ghg_assets.tables.gresb_data import (
+    ASSET_KEY,
     GRESB_ACCOUNTS,
     GRESB_ASSETS,
     GRESB_FIGURES,
@@ -23,6 +25,7 @@ from ghg_assets.tables.gresb_data import (
 )
 from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
 from ghg_assets.units import energy_contents
+from ghg_assets.wording import some_of
 
 
 def _place_accounts(
@@ -52,55 +55,59 @@ def _place_accounts(
     return layouts, accounts
 
 
-def _note_assumptions(ctx: Context, layouts: pl.DataFrame, accounts: pl.DataFrame) -> None:
+def _note_assumptions(ctx: Context, derived: pl.DataFrame, accounts: pl.DataFrame) -> None:
+    no_factor = accounts.filter(
+        pl.col("topic") == "energy", pl.col("amount").is_not_null(), pl.col("tco2e").is_null()
+    )
     assumptions = {
-        "have no floor area, so GRESB's figures leave them out": layouts.filter(
-            pl.col("size_m2").fill_null(0) == 0
+        "GRESB's figures leave out properties with no floor area: {}.": (
+            derived.filter(pl.col("size_m2").fill_null(0) == 0)["partners_id"]
         ),
-        "have sub-space areas assumed from their accounts. Give them in gresb_spaces.csv": layouts.filter(
-            "is_guess"
+        "GRESB's sub-space areas were assumed from the accounts of {}. Give them in gresb_spaces.csv.": (
+            derived.filter("is_guess")["partners_id"]
         ),
-        "use energy that has no factor, so lose GHG coverage. Add it to factors.csv": accounts.filter(
-            pl.col("topic") == "energy", pl.col("amount").is_not_null(), pl.col("tco2e").is_null()
-        ),
+        "Accounts with no factor lower GRESB's GHG coverage: {}. Add it to factors.csv.": no_factor[
+            "account_id"
+        ],
     }
-    for assumption, rows in assumptions.items():
-        if rows.height:
-            ids = rows["property_id"].unique().sort()
-            ctx.note(f"Properties such as '{ids[0]}' {assumption}.")
+    for assumption, ids in assumptions.items():
+        if len(ids):
+            ctx.note(assumption.format(some_of(ids)))
+    note_unknown_types(ctx, derived["property_type_code"])
+
+
+def _derive(ctx: Context, held: pl.DataFrame, spaces: pl.DataFrame, works: pl.DataFrame) -> Built:
+    layouts, accounts = _place_accounts(ctx, held, spaces)
+    figures = ctx.sql("gresb/property_figures", placed_accounts=accounts, layouts=layouts)
+    assets = ctx.sql(
+        "gresb/derived_assets",
+        held=held,
+        layouts=layouts,
+        placed_accounts=accounts,
+        figures=figures,
+        works=works,
+        property_types=reference("gresb/property_types"),
+    )
+    _note_assumptions(ctx, assets, accounts)
+    if replaced := held.height - assets.height:
+        ctx.note(f"gresb_assets.csv replaces the bills of {replaced:,} asset(s) in {ctx.year}.")
+    yield GRESB_ACCOUNTS, accounts
+    yield GRESB_ASSETS, assets
+    yield GRESB_FIGURES, assets.select(ASSET_KEY).join(figures, left_on="partners_id", right_on="property_id")
 
 
 def _build(ctx: Context) -> Built:
     spaces, works = read_spaces(ctx), read_works(ctx)
-    assets, figures = ctx.read(GRESB_GIVEN_ASSETS), ctx.read(GRESB_GIVEN_FIGURES)
+    pieces = {
+        GRESB_ASSETS: [ctx.read(GRESB_GIVEN_ASSETS)],
+        GRESB_FIGURES: [ctx.read(GRESB_GIVEN_FIGURES)],
+        GRESB_ACCOUNTS: [GRESB_ACCOUNTS.empty()],
+    }
     held = ctx.sql("gresb/held_properties")
-    if held.height:
-        layouts, accounts = _place_accounts(ctx, held, spaces)
-        by_property = ctx.sql("gresb/property_figures", placed_accounts=accounts, layouts=layouts)
-        derived = ctx.sql(
-            "gresb/derived_assets",
-            held=held,
-            given=assets,
-            layouts=layouts,
-            placed_accounts=accounts,
-            figures=by_property,
-            works=works,
-            property_types=reference("gresb/property_types"),
-        )
-        _note_assumptions(
-            ctx, layouts.filter(pl.col("property_id").is_in(derived["partners_id"].implode())), accounts
-        )
-        note_unknown_types(ctx, derived["property_type_code"])
-        if replaced := held.height - derived.height:
-            ctx.note(f"gresb_assets.csv replaces the bills of {replaced:,} asset(s) in {ctx.year}.")
-        derived_figures = derived.select("year", "entity_id", "partners_id").join(
-            by_property, left_on="partners_id", right_on="property_id"
-        )
-        assets = pl.concat([assets, GRESB_ASSETS.conform(derived)])
-        figures = pl.concat([figures, GRESB_FIGURES.conform(derived_figures)])
-        yield GRESB_ACCOUNTS, accounts
-    yield GRESB_ASSETS, assets
-    yield GRESB_FIGURES, figures
+    if held.height and ctx.year >= (ctx.settings.gresb.from_year or ctx.year):
+        for table, rows in _derive(ctx, held, spaces, works):
+            pieces[table].append(table.conform(rows))
+    return [(table, pl.concat(frames)) for table, frames in pieces.items()]
 
 
 STEP = Step(
@@ -114,6 +121,7 @@ STEP = Step(
         PROPERTIES,
         ACCOUNTS,
         HOLDING_PERIODS,
+        METER_REPLACEMENTS,
         BILLS.years(),
         CONSUMPTION.years(before=1),
         ANNUAL_FACTORS,

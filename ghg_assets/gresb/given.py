@@ -17,6 +17,7 @@ from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
 from ghg_assets.shipped import reference
 from ghg_assets.tables.gresb_data import ASSET_KEY, GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES
+from ghg_assets.wording import some_of
 
 SPACE_FIELDS = {
     ("common_area", "landlord"): "asset_size_common",
@@ -29,9 +30,9 @@ WHOLE_BUILDING_CONTROL = pl.when("tenant_ctrl").then(pl.lit("tenant")).otherwise
 
 def note_unknown_types(ctx: Context, codes: pl.Series) -> None:
     known = reference("gresb/property_types")["property_type_code"]
-    if unknown := sorted(set(codes.unique()) - set(known)):
+    if unknown := some_of(set(codes.unique()) - set(known)):
         ctx.note(
-            f"GRESB's list has no property type {', '.join(unknown[:10])}. Each is aggregated on its own, "
+            f"GRESB's list has no property type {unknown}. Each is aggregated on its own, "
             "and tested for outliers as 'Other'. The codes are in reference_data/gresb/property_types.csv."
         )
 

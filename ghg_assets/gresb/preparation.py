@@ -10,7 +10,8 @@ from ghg_assets.tables.gresb_data import GRESB_ACCOUNTS, GRESB_ASSETS, GRESB_FIG
 
 def _build(ctx: Context) -> Built:
     settings = ctx.settings.gresb.model_dump()
-    yield GRESB_CHASE, ctx.sql("gresb/gresb_chase", **THRESHOLDS, **settings)
+    gaps = ctx.sql("gresb/account_gaps", **THRESHOLDS, **settings)
+    yield GRESB_CHASE, ctx.sql("gresb/gresb_chase", gaps=gaps, **THRESHOLDS)
     yield GRESB_REVIEW_SAMPLE, ctx.sql("gresb/gresb_review_sample", **settings)
 
 

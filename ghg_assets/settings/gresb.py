@@ -10,6 +10,8 @@ from ghg_assets.settings.section import Section
 class GresbSettings(Section):
     area_unit: Literal["m2", "ft2"] = "m2"
     """The unit of the areas in gresb_assets.csv and in the export: "m2" or "ft2"."""
+    from_year: int | None = Field(default=None, ge=1990, le=2100, examples=[2024])
+    """The first year to derive from bills. The default is all; a large portfolio runs faster with fewer."""
     max_estimated_days: int = Field(default=92, ge=0)
     """The most estimated days of one account that count as data over two years. 92 is three months."""
     utility_estimates_are_actual: bool = False

@@ -42,7 +42,7 @@ this_years_works as (
 not_given as (
     select * from held
     where not exists (
-        select 1 from given
+        select 1 from gresb_given_assets as given
         where given.entity_id = held.entity_id and given.partners_id = held.property_id
     )
 )
@@ -65,6 +65,7 @@ select
     this_years_works.ncmr_to,
     layouts.whole_building,
     layouts.tenant_ctrl,
+    layouts.is_guess,
     layouts.common_m2,
     layouts.shared_m2,
     layouts.tenant_landlord_m2,

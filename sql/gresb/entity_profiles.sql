@@ -68,8 +68,7 @@ place_shares as (
         round(sum(shares.share), 9) as share
     from shares
     left join geographies on shares.country = geographies.geography
-    group by shares.year, shares.entity_id, geographies.tier,
-        coalesce(geographies.within, shares.country)
+    group by shares.year, shares.entity_id, geographies.tier, coalesce(geographies.within, shares.country)
 ),
 
 places as (

@@ -3,7 +3,8 @@ with placed as (
     select
         open_accounts.* exclude (kind),
         -- GRESB has no outdoor field for district energy.
-        if(open_accounts.part = 'outdoor' and open_accounts.kind = 'district', 'fuel', open_accounts.kind) as kind,
+        if(open_accounts.part = 'outdoor' and open_accounts.kind = 'district', 'fuel', open_accounts.kind)
+            as kind,
         case
             when open_accounts.part in ('outdoor', 'whole_building') then open_accounts.part
             when layouts.whole_building then 'whole_building'
@@ -25,54 +26,56 @@ with placed as (
     inner join layouts on open_accounts.property_id = layouts.property_id
 ),
 
--- Areas are averaged over the days on which the figure has any account. Accounts with no area share
--- what the others leave; if that is nothing, they take an even part of the space.
-nominal as (
+-- Areas are averaged over the days on which the figure has any account.
+figures as (
     select
-        *,
-        open_days / (max(open_to) over figure - min(open_from) over figure + 1) as open_share
+        property_id,
+        topic,
+        control,
+        space,
+        kind,
+        is_submeter,
+        count(*) as accounts,
+        max(open_to) - min(open_from) + 1 as days,
+        coalesce(sum(area_m2 * open_days), 0) / days as stated_m2,
+        sum(if(area_m2 is null, open_days, 0)) / days as unsized_accounts,
+        any_value(space_m2) as whole_m2
     from placed
-    window figure as (partition by property_id, topic, control, space, kind, is_submeter)
+    group by property_id, topic, control, space, kind, is_submeter
 ),
 
-shared_out as (
+-- Accounts with no area share what the others leave, or else take an even part of the space. Where they
+-- then claim more than the space, all are scaled down.
+shares as (
     select
         *,
-        space_m2 - coalesce(sum(area_m2 * open_share) over figure, 0) as free_m2,
-        case
-            when area_m2 is not null then area_m2
-            when free_m2 >= 1 then free_m2 / sum(if(area_m2 is null, open_share, 0)) over figure
-            else space_m2 / count(*) over figure
-        end as nominal_m2
-    from nominal
-    window figure as (partition by property_id, topic, control, space, kind, is_submeter)
-),
-
-scaled as (
-    select
-        *,
-        nominal_m2 * space_m2 / nullif(greatest(sum(nominal_m2 * open_share) over figure, space_m2), 0) as served_m2
-    from shared_out
-    window figure as (partition by property_id, topic, control, space, kind, is_submeter)
+        if(
+            whole_m2 - stated_m2 >= 1,
+            (whole_m2 - stated_m2) / nullif(unsized_accounts, 0),
+            whole_m2 / accounts
+        ) as unsized_m2,
+        whole_m2 / nullif(greatest(stated_m2 + unsized_m2 * unsized_accounts, whole_m2), 0) as scale
+    from figures
 )
 
 select
     $year as year,
-    account_id,
-    scaled.property_id,
-    scaled.utility,
-    scaled.topic,
-    scaled.control,
-    scaled.space,
-    scaled.kind,
-    scaled.parent_account_id,
-    scaled.is_submeter,
+    placed.account_id,
+    placed.property_id,
+    placed.utility,
+    placed.topic,
+    placed.control,
+    placed.space,
+    placed.kind,
+    placed.parent_account_id,
+    placed.is_submeter,
     account_data.is_delivered,
-    scaled.space_m2,
-    if(scaled.is_submeter, scaled.area_m2, scaled.served_m2) as served_m2,
-    scaled.open_share,
-    scaled.open_from,
-    scaled.open_to,
+    placed.space_m2,
+    if(placed.is_submeter, placed.area_m2, coalesce(placed.area_m2, shares.unsized_m2) * shares.scale)
+        as served_m2,
+    placed.open_days / shares.days as open_share,
+    placed.open_from,
+    placed.open_to,
     account_data.data_from,
     account_data.data_to,
     account_data.data_days,
@@ -80,5 +83,6 @@ select
     account_data.estimates_count,
     account_data.amount,
     account_data.tco2e
-from scaled
-inner join account_data using (account_id)
+from placed
+inner join shares using (property_id, topic, control, space, kind, is_submeter)
+inner join account_data on placed.account_id = account_data.account_id

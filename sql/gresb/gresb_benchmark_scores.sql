@@ -117,8 +117,9 @@ matched as (
             and placed.peer_year is not null and placed.property_type is not null
             and (pools.is_global or placed.region = pools.pool_region)
     qualify row_number() over (
-        partition by placed.year, placed.entity_id, placed.indicator, placed.property_type_code, placed.country,
-        placed.control
+        partition by
+            placed.year, placed.entity_id, placed.indicator,
+            placed.property_type_code, placed.country, placed.control
         order by pools.is_global
     ) = 1
 ),

@@ -1,101 +1,63 @@
 -- One row per entity and missing account, run of bills, area or period, ranked by the coverage it would add.
 -- Coverage by area and time is linear in square-metre-days, so each is priced in those.
-with reaches as (
+with incomplete as (
     select
         year,
-        max(data_to) as last_date
-    from gresb_accounts
-    where not is_delivered
-    group by year
+        entity_id,
+        partners_id,
+        topic,
+        control
+    from gresb_asset_results
+    where area_time_coverage < 1 - 1e-9
 ),
 
-meters as (
-    select * from gresb_accounts
-    where not is_submeter and space <> 'outdoor'
-),
-
--- In the year after the reporting year, nothing is due past the newest bill.
-short as (
-    select
-        meters.*,
-        least(meters.open_to, if(meters.year > $year, reaches.last_date, null)) as due_to
-    from meters
-    left join reaches on meters.year = reaches.year
-    where meters.data_days < due_to - meters.open_from + 1
-),
-
-counted as (
-    select
-        short.year,
-        short.account_id,
-        greatest(consumption.start_date, short.data_from) as from_date,
-        least(consumption.end_date - 1, short.data_to) as to_date
-    from short
-    inner join consumption on short.year = consumption.year and short.account_id = consumption.account_id
-    where
-        not short.is_delivered
-        and short.data_days > 0
-        and from_date <= to_date
-        and (
-            consumption.basis = 'actual'
-            or (consumption.basis = 'utility_estimate' and $utility_estimates_are_actual)
-            or (consumption.basis <> 'intensity' and short.estimates_count)
-        )
-    union all
-    select
-        year,
-        account_id,
-        data_from as from_date,
-        data_to as to_date
-    from short
-    where is_delivered and data_days > 0
-    -- The day before the account's period, so that a gap at its start is found like any other.
-    union all
-    select
-        year,
-        account_id,
-        open_from - 1 as from_date,
-        open_from - 1 as to_date
-    from short
-),
-
-gaps as (
-    select
-        short.*,
-        counted.to_date + 1 as gap_from,
-        coalesce(
-            lead(counted.from_date) over (partition by year, account_id order by counted.from_date) - 1,
-            short.due_to
-        ) as gap_to
-    from counted
-    inner join short using (year, account_id)
-    qualify gap_to - gap_from + 1 > if(gap_to = short.due_to and short.due_to < short.open_to, $billing_days, 0)
-),
-
-sub_spaces as (
+spaces as (
     select
         year,
         entity_id,
         partners_id,
         topic,
         control,
-        space,
-        sum(covered_m2) as covered_m2,
-        max(space_m2) / sum(max(space_m2)) over (partition by year, entity_id, partners_id, topic, control)
-        / sum(maximum_m2) as coverage_per_m2
+        gresb_figures.space,
+        sum(gresb_figures.covered_m2) as covered_m2,
+        max(gresb_figures.space_m2) as space_m2,
+        sum(gresb_figures.maximum_m2) as maximum_m2
     from gresb_figures
-    where space <> 'outdoor'
-    group by year, entity_id, partners_id, topic, control, space
+    inner join incomplete using (year, entity_id, partners_id, topic, control)
+    where gresb_figures.space <> 'outdoor'
+    group by year, entity_id, partners_id, topic, control, gresb_figures.space
+),
+
+sub_spaces as (
+    select
+        *,
+        space_m2 / sum(space_m2) over (partition by year, entity_id, partners_id, topic, control)
+        / maximum_m2 as coverage_per_m2
+    from spaces
+),
+
+group_weights as (
+    select
+        year,
+        entity_id,
+        topic,
+        control,
+        property_type_code,
+        country,
+        sum(weight_m2 * period_days) as group_weight,
+        sum(group_weight) over (partition by year, entity_id, topic) as entity_weight
+    from gresb_asset_results
+    group by year, entity_id, topic, control, property_type_code, country
 ),
 
 weights as (
     select
-        *,
-        weight_m2 / sum(weight_m2 * period_days) over (partition by year, entity_id, topic) as of_entity,
-        weight_m2 / sum(weight_m2 * period_days)
-            over (partition by year, entity_id, topic, control, property_type_code, country) as of_group
+        gresb_asset_results.*,
+        gresb_asset_results.weight_m2 / group_weights.entity_weight as of_entity,
+        gresb_asset_results.weight_m2 / group_weights.group_weight as of_group
     from gresb_asset_results
-    where weight_m2 > 0
+    inner join group_weights using (year, entity_id, topic, control, property_type_code, country)
+    where gresb_asset_results.weight_m2 > 0
 ),
 
 -- GHG that is derived from bills follows energy, so is not listed again.
@@ -122,17 +84,6 @@ prices as (
     where topic <> 'ghg' or gresb_assets.origin = 'given'
 ),
 
-topic_periods as (
-    select
-        year,
-        property_id,
-        topic,
-        min(data_from) as data_from,
-        max(data_to) as data_to
-    from meters
-    group by year, property_id, topic
-),
-
 listed as (
     select
         year,
@@ -143,7 +94,8 @@ listed as (
         kind,
         'bills' as origin,
         sum(served_m2) as listed_m2
-    from meters
+    from gresb_accounts
+    where not is_submeter
     group by year, property_id, topic, control, space, kind
 ),
 
@@ -152,26 +104,19 @@ missing_bills as (
     select
         prices.*,
         gaps.account_id,
-        if(gaps.data_days = 0, 'account', 'bills') as missing,
-        if(prices.ownership_from is null, gaps.gap_from,
-            greatest(gaps.gap_from, least(prices.ownership_from, topic_periods.data_from))) as first_date,
-        if(prices.ownership_to is null, gaps.gap_to,
-            least(gaps.gap_to, greatest(prices.ownership_to, topic_periods.data_to))) as last_date,
+        if(gaps.is_silent, 'account', 'bills') as missing,
+        greatest(
+            gaps.gap_from, least(coalesce(prices.ownership_from, gaps.gap_from), gaps.topic_from)
+        ) as first_date,
+        least(gaps.gap_to, greatest(coalesce(prices.ownership_to, gaps.gap_to), gaps.topic_to)) as last_date,
         gaps.served_m2 * least(last_date - first_date + 1, prices.period_days) as m2_days,
-        case
-            when gaps.data_days = 0
-                then format('Get its {} bills, or give its opened_on or closed_on.', replace(gaps.utility, '_', ' '))
-            else format('Get actual {} bills for these days.', replace(gaps.utility, '_', ' '))
-        end as message
+        if(
+            gaps.is_silent,
+            format('Get its {} bills, or give the day on which it opened or closed.', gaps.utility),
+            format('Get actual {} bills for these days.', gaps.utility)
+        ) as message
     from gaps
-    inner join prices
-        on
-            (gaps.year, gaps.property_id, gaps.topic, gaps.control, gaps.space)
-            = (prices.year, prices.partners_id, prices.topic, prices.control, prices.space)
-    inner join topic_periods
-        on
-            (gaps.year, gaps.property_id, gaps.topic)
-            = (topic_periods.year, topic_periods.property_id, topic_periods.topic)
+    inner join prices using (year, partners_id, topic, control, space)
     where prices.origin = 'bills'
 ),
 
@@ -230,7 +175,8 @@ priced as (
     from everything
     where m2_days > 0
     group by
-        year, entity_id, partners_id, name, topic, control, account_id, missing, first_date, last_date, message
+        year, entity_id, partners_id, name, topic, control,
+        account_id, missing, first_date, last_date, message
 )
 
 select
@@ -239,8 +185,9 @@ select
     entity_id,
     row_number() over (
         partition by year, entity_id
-        order by coverage_points desc, partners_id asc, topic asc, control asc, account_id asc, first_date asc,
-        message asc
+        order by
+            coverage_points desc, partners_id asc, topic asc, control asc,
+            account_id asc, first_date asc, message asc
     ) as rank,
     partners_id,
     name,

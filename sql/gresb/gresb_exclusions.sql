@@ -1,16 +1,15 @@
 -- One row per asset or sub-space and figure that leaves it out.
-with this_year as (
-    select * from periods
-    where year = $year
-),
-
-reported as (
-    select distinct
-        entity_id,
-        partners_id,
-        topic
+with reported as (
+    select
+        period_id,
+        bool_or(space <> 'whole_building') as is_split
     from sub_spaces
     where space <> 'outdoor'
+    group by period_id
+),
+
+reported_topics as (
+    select distinct topic from results
 ),
 
 sized_spaces as (
@@ -24,70 +23,59 @@ sized_spaces as (
     where year = $year and not whole_building
 ),
 
-split_topics as (
+reasons as (
     select distinct
         entity_id,
         partners_id,
-        topic
-    from sub_spaces
-    where space not in ('outdoor', 'whole_building')
-),
-
-reasons as (
-    select
-        gresb_assets.entity_id,
-        gresb_assets.partners_id,
-        if(coalesce(gresb_assets.size_m2, 0) = 0, 'no_size', 'not_standing') as reason
-    from gresb_assets
-    semi join this_year
-        on
-            gresb_assets.entity_id = this_year.entity_id
-            and gresb_assets.partners_id = this_year.partners_id
-            and not this_year.is_counted
-    where gresb_assets.year = $year
+        if(coalesce(size_m2, 0) = 0, 'no_size', 'not_standing') as reason
+    from periods
+    where not is_counted
 
     union all by name
     select
-        entity_id,
-        partners_id,
-        topic,
+        periods.entity_id,
+        periods.partners_id,
+        periods.topic,
         'not_reported' as reason
-    from this_year
-    anti join reported using (entity_id, partners_id, topic)
-    where this_year.is_counted and topic in (select reported.topic from reported)
+    from periods
+    semi join reported_topics on periods.topic = reported_topics.topic
+    anti join reported on periods.period_id = reported.period_id
+    where periods.is_counted
 
     union all by name
     select
-        entity_id,
-        partners_id,
-        topic,
-        control,
-        space,
+        periods.entity_id,
+        periods.partners_id,
+        periods.topic,
+        sized_spaces.control,
+        sized_spaces.space,
         'no_maximum_area' as reason
     from sized_spaces
-    inner join split_topics using (entity_id, partners_id)
-    anti join sub_spaces using (entity_id, partners_id, topic, control, space)
-    where sized_spaces.space_m2 > 0
+    inner join periods using (entity_id, partners_id)
+    inner join reported using (period_id)
+    anti join sub_spaces using (period_id, control, space)
+    where sized_spaces.space_m2 > 0 and reported.is_split
+
+    union all by name
+    select
+        periods.entity_id,
+        periods.partners_id,
+        periods.topic,
+        sub_spaces.control,
+        sub_spaces.space,
+        sub_spaces.unlike_reason as reason
+    from sub_spaces
+    inner join periods on sub_spaces.period_id = periods.period_id
+    where sub_spaces.unlike_reason is not null
 
     union all by name
     select
         entity_id,
         partners_id,
         topic,
-        control,
-        space,
-        unlike_reason as reason
-    from sub_spaces
-    where unlike_reason is not null
-
-    union all by name
-    select distinct
-        entity_id,
-        partners_id,
-        topic,
-        if(data_days < year_days, 'part_year', 'part_area') as reason
+        if(is_full_year, 'part_area', 'part_year') as reason
     from results
-    where asset_intensity is null and area_coverage is not null and topic <> 'waste'
+    where is_first and asset_intensity is null and topic <> 'waste'
 )
 
 select

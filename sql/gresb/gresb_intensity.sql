@@ -1,16 +1,15 @@
 -- One row per entity, property sub-type, country and topic: formulas 15 to 17.
 with complete as (
-    select distinct
+    select
         year,
         entity_id,
-        partners_id,
         property_type_code,
         country,
         topic,
         asset_intensity,
         size_m2 * ownership_share as owned_m2
     from results
-    where asset_intensity is not null and topic <> 'waste'
+    where is_first and asset_intensity is not null and topic <> 'waste'
 )
 
 select

@@ -1,25 +1,18 @@
 -- One row per entity, asset, topic and measure outside its fixed range or its property type's own spread.
-with assets as (
+with typed as (
     select
-        year,
-        entity_id,
-        partners_id,
-        property_type_code,
-        topic,
-        -- Scaled up to the whole area and year, so that partial data does not look like low use.
-        max(amount_per_m2) * sum(weight_m2)
-        / nullif(sum(weight_m2 * area_coverage * data_days / year_days), 0) as intensity,
-        sum(compared_amount) / sum(last_year_amount) - 1 as change
-    from results
-    group by year, entity_id, partners_id, property_type_code, topic
-),
-
-typed as (
-    select
-        assets.*,
+        results.year,
+        results.period_id,
+        results.entity_id,
+        results.partners_id,
+        results.property_type_code,
+        results.topic,
+        results.scaled_intensity as intensity,
+        results.asset_change as change,
         coalesce(property_types.range_type, 'Other') as range_type
-    from assets
-    left join property_types on assets.property_type_code = property_types.property_type_code
+    from results
+    left join property_types on results.property_type_code = property_types.property_type_code
+    where results.is_first
 ),
 
 -- Intensities are skewed, so their spread is taken on logarithms.
@@ -56,7 +49,7 @@ observations as (
         topic,
         measure,
         least_spread,
-        arg_min(scaled, entity_id) as scaled
+        max(scaled) as scaled
     from measures
     where topic <> 'ghg' or measure <> 'intensity'
     group by range_type, topic, measure, least_spread, partners_id
@@ -87,7 +80,9 @@ fences as (
 
 tested as (
     select
-        *,
+        measures.*,
+        fences.spread_low,
+        fences.spread_high,
         case
             when measures.value not between measures.range_low and measures.range_high then 'range'
             when measures.value not between fences.spread_low and fences.spread_high then 'spread'
@@ -98,6 +93,7 @@ tested as (
 
 select
     tested.year,
+    tested.period_id,
     tested.entity_id,
     tested.partners_id,
     tested.property_type_code,

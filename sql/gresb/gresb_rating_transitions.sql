@@ -3,7 +3,8 @@ with ratings as (
     select
         peer_id,
         year,
-        1 + 5 * (rank() over (partition by year order by score) - 1) // count(*) over (partition by year) as stars
+        1 + 5 * (rank() over (partition by year order by score) - 1) // count(*) over (partition by year)
+            as stars
     from peers
     qualify count(*) over (partition by year) >= $peer_group_peers
 ),

@@ -27,7 +27,7 @@ billed as (
         property_id as partners_id,
         string_agg(account_id, ', ' order by account_id) as account_ids
     from gresb_accounts
-    where year = $year and data_days > 0
+    where year = $year and data_days > 0 and property_id in (select drawn.partners_id from drawn)
     group by property_id
 )
 
@@ -42,7 +42,7 @@ select
     concat_ws(
         '; ',
         'Proof of floor area and ownership',
-        if(drawn.origin = 'given', 'the records behind its given figures', 'the bills of ' || billed.account_ids),
+        if(drawn.origin = 'given', 'the records behind its figures', 'the bills of ' || billed.account_ids),
         if(drawn.ncmr_status <> 'Standing Investment', 'the dates of its works', null),
         if(outliers.outliers > 0, 'an explanation of each outlier', null)
     ) || '.' as evidence,

@@ -72,7 +72,8 @@ peer_groups as (
     select
         candidates.year,
         candidates.entity_id,
-        concat_ws(' | ', candidates.property_type, candidates.geography, candidates.legal_structure) as peer_group,
+        concat_ws(' | ', candidates.property_type, candidates.geography, candidates.legal_structure)
+            as peer_group,
         count(*) as group_peers,
         1 + sum((placed_peers.score > candidates.score)::integer) as peer_rank
     from candidates
@@ -84,7 +85,7 @@ peer_groups as (
             and candidates.legal_structure = placed_peers.legal_structure
     group by candidates.year, candidates.entity_id, candidates.tier, peer_group
     having count(*) >= $peer_group_peers
-    qualify row_number() over (partition by candidates.year, candidates.entity_id order by candidates.tier) = 1
+    qualify candidates.tier = min(candidates.tier) over (partition by candidates.year, candidates.entity_id)
 ),
 
 answer_years as (
@@ -116,11 +117,11 @@ select
         ' ',
         'Indicative, not a GRESB result.',
         case
-            when not $is_supplied then 'No points were supplied, so it is of ' || totals.indicator_names || ' alone.'
-            when not totals.is_whole then 'There are no answers, so it is of the performance indicators alone.'
+            when not $is_supplied then 'Without points, it rests on ' || totals.indicator_names || '.'
+            when not totals.is_whole then 'Without answers, it rests on the performance indicators.'
         end,
-        if(answer_years.answer_year < year, 'The answers are those of ' || answer_years.answer_year || '.', null),
-        if(totals.peer_year < year, 'The peers are those of ' || totals.peer_year || '.', null),
+        if(answer_years.answer_year < year, 'Answers are from ' || answer_years.answer_year || '.', null),
+        if(totals.peer_year < year, 'Peers are from ' || totals.peer_year || '.', null),
         if(not profiles.has_gav, 'Some assets have no GAV, so floor area is the weight.', null)
     ) as basis
 from totals

@@ -2,7 +2,7 @@
 -- and the same without the outliers that are left out of scoring.
 with counted as (
     select * from periods
-    where year = $year and is_counted
+    where is_counted
 ),
 
 times as (
@@ -21,36 +21,33 @@ entities as (
         entity_id,
         topic,
         bool_and(coalesce(gav_millions, 0) > 0) as has_gav,
-        sum(ownership_share * gav_millions) as gav_millions,
-        sum(ownership_share * size_m2) as size_m2
+        nullif(sum(ownership_share * gav_millions), 0) as gav_millions,
+        nullif(sum(ownership_share * size_m2), 0) as size_m2
     from counted
     group by entity_id, topic
 ),
 
 removed as (
     select
-        entity_id,
-        partners_id,
-        topic,
+        period_id,
         bool_or(measure = 'intensity') as loses_coverage
     from outliers
     where not is_scored
-    group by entity_id, partners_id, topic
+    group by period_id
 ),
 
 assets as (
     select
         results.*,
         coalesce(removed.loses_coverage, false) as loses_coverage,
-        removed.partners_id is not null as loses_change,
+        removed.period_id is not null as loses_change,
         results.weight_m2 * results.period_days as weight_m2_days,
-        results.ownership_share
-        * if(entities.has_gav, results.gav_millions / entities.gav_millions, results.size_m2 / entities.size_m2)
-        * results.weight_m2
-        / nullif(sum(results.weight_m2) over (partition by entity_id, partners_id, topic), 0) as score_weight
+        results.ownership_share * results.share_of_asset * if(
+            entities.has_gav, results.gav_millions / entities.gav_millions, results.size_m2 / entities.size_m2
+        ) as score_weight
     from results
     inner join entities using (entity_id, topic)
-    left join removed using (entity_id, partners_id, topic)
+    left join removed on results.period_id = removed.period_id
 ),
 
 totals as (
@@ -71,7 +68,8 @@ totals as (
         / nullif(sum(weight_m2_days), 0) as scored_coverage,
         sum(availability * weight_m2) / nullif(sum(weight_m2), 0) as availability,
         sum(if(loses_change, 0, availability) * weight_m2) / nullif(sum(weight_m2), 0) as scored_availability,
-        sum(compared_amount * ownership_share) / nullif(sum(last_year_amount * ownership_share), 0) - 1 as change,
+        sum(compared_amount * ownership_share)
+        / nullif(sum(last_year_amount * ownership_share), 0) - 1 as change,
         sum(if(loses_change, 0, compared_amount) * ownership_share)
         / nullif(sum(if(loses_change, 0, last_year_amount) * ownership_share), 0) - 1 as scored_change
     from assets

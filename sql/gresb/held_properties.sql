@@ -13,8 +13,7 @@ with held as (
 select
     entity_id,
     property_id,
-    least(sum(share * (end_date - start_date) order by start_date) / sum(end_date - start_date), 1)
-        as ownership_share,
+    round(sum(share * (end_date - start_date)) / sum(end_date - start_date), 14) as ownership_share,
     nullif(min(start_date), make_date($year, 1, 1)) as ownership_from,
     nullif(max(end_date) - 1, make_date($year, 12, 31)) as ownership_to
 from held

@@ -62,7 +62,8 @@ shared as (
 remainders as (
     select
         listed.*,
-        properties.area_m2 - listed.common_m2 - listed.tenant_landlord_m2 - listed.tenant_tenant_m2 as free_m2,
+        properties.area_m2 - listed.common_m2 - listed.tenant_landlord_m2 - listed.tenant_tenant_m2
+            as free_m2,
         case
             when len(listed.unsized_parts) > 0 then listed.unsized_parts
             when not list_contains(listed.used_parts, 'common') then ['common']

@@ -1,5 +1,23 @@
 -- One row per account that should have data in the year, at a held property with a floor area.
-with existing as (
+-- A meter that replaces another begins with its first bill, and the old one ends then, or with its last.
+with successors as (
+    select
+        new_account_id as account_id,
+        min(replaced_on) as first_date
+    from meter_replacements
+    group by new_account_id
+),
+
+replaced as (
+    select
+        meter_replacements.old_account_id as account_id,
+        greatest(min(meter_replacements.replaced_on), max(bills.end_date)) - 1 as last_date
+    from meter_replacements
+    left join bills on meter_replacements.old_account_id = bills.account_id
+    group by meter_replacements.old_account_id
+),
+
+existing as (
     select
         accounts.account_id,
         accounts.property_id,
@@ -12,11 +30,17 @@ with existing as (
         utilities.kind,
         properties.managed_from,
         properties.managed_to,
-        greatest(make_date($year, 1, 1), accounts.opened_on, properties.opened_on) as open_from,
-        least(make_date($year, 12, 31), accounts.closed_on, properties.closed_on) as open_to
+        greatest(
+            make_date($year, 1, 1), coalesce(accounts.opened_on, successors.first_date), properties.opened_on
+        ) as open_from,
+        least(
+            make_date($year, 12, 31), coalesce(accounts.closed_on, replaced.last_date), properties.closed_on
+        ) as open_to
     from accounts
     inner join properties on accounts.property_id = properties.property_id
     inner join utilities on accounts.utility = utilities.utility
+    left join successors on accounts.account_id = successors.account_id
+    left join replaced on accounts.account_id = replaced.account_id
     semi join held on accounts.property_id = held.property_id
     where properties.area_m2 > 0 and open_from <= open_to
 ),
@@ -55,19 +79,16 @@ common_reaches as (
 bounded as (
     select
         existing.* exclude (open_from, open_to),
-        greatest(
-            existing.open_from,
-            if(year(existing.managed_from) = $year, least(existing.managed_from, common_reaches.first_date), null)
-        ) as open_from,
-        least(
-            existing.open_to,
-            if(year(existing.managed_to) = $year, greatest(existing.managed_to, common_reaches.last_date), null)
-        ) as open_to
+        least(existing.managed_from, common_reaches.first_date) as kept_from,
+        greatest(existing.managed_to, common_reaches.last_date) as kept_to,
+        greatest(existing.open_from, if(year(existing.managed_from) = $year, kept_from, null)) as open_from,
+        least(existing.open_to, if(year(existing.managed_to) = $year, kept_to, null)) as open_to
     from existing
     left join common_reaches using (property_id, topic)
 )
 
 select
+    row_number() over () as account_no,
     account_id,
     property_id,
     utility,

@@ -1,4 +1,5 @@
--- One row per year read, entity, asset and topic: its days of ownership, works and data (formula 8).
+-- One row per entity, asset and topic: its days of ownership, works and data (formula 8), with last year's.
+-- `period_id` stands for those three in the queries that follow.
 with years as (
     select
         *,
@@ -13,49 +14,45 @@ held as (
         *,
         greatest(first_day, ownership_from) as held_from,
         least(last_day, ownership_to) as held_to,
-        ncmr_status <> 'Standing Investment' or coalesce(ncmr_from, ncmr_to) is not null as has_works_period
+        (ncmr_status <> 'Standing Investment' or coalesce(ncmr_from, ncmr_to) is not null)
+        and greatest(first_day, ncmr_from) <= least(last_day, ncmr_to) as has_works,
+        if(en_data_from is null, 0, least(last_day, en_data_to) - greatest(first_day, en_data_from) + 1)
+            as energy_days,
+        if(wat_data_from is null, 0, least(last_day, wat_data_to) - greatest(first_day, wat_data_from) + 1)
+            as water_days,
+        if(was_data_from is null, 0, least(last_day, was_data_to) - greatest(first_day, was_data_from) + 1)
+            as waste_days
     from years
 ),
 
-standing as (
+assets as (
     select
         *,
-        has_works_period and greatest(first_day, ncmr_from) <= least(last_day, ncmr_to) as has_works,
         greatest(held_to - held_from + 1, 0) - if(
-            has_works_period, greatest(least(held_to, ncmr_to) - greatest(held_from, ncmr_from) + 1, 0), 0
-        ) as standing_days
+            has_works, greatest(least(held_to, ncmr_to) - greatest(held_from, ncmr_from) + 1, 0), 0
+        ) as standing_days,
+        [energy_days, energy_days, water_days, waste_days] as topic_days
     from held
 ),
 
 topics as (
     select
-        standing.*,
-        topic_list.topic,
-        case topic_list.topic
-            when 'water' then standing.wat_data_from
-            when 'waste' then standing.was_data_from
-            else standing.en_data_from
-        end as data_from,
-        case topic_list.topic
-            when 'water' then standing.wat_data_to
-            when 'waste' then standing.was_data_to
-            else standing.en_data_to
-        end as data_to
-    from standing
-    cross join (values ('energy'), ('ghg'), ('water'), ('waste')) as topic_list (topic)
-),
-
-counted as (
-    select
-        *,
-        if(
-            data_from is null, 0, greatest(least(last_day, data_to) - greatest(first_day, data_from) + 1, 0)
-        ) as data_days
-    from topics
+        this_year.*,
+        this_year.has_works or last_year.has_works as had_works,
+        unnest(['energy', 'ghg', 'water', 'waste']) as topic,
+        greatest(unnest(this_year.topic_days), 0) as data_days,
+        unnest(last_year.topic_days) as last_year_days
+    from assets as this_year
+    left join assets as last_year
+        on
+            this_year.entity_id = last_year.entity_id
+            and this_year.partners_id = last_year.partners_id
+            and this_year.year = last_year.year + 1
+    where this_year.year = $year
 )
 
 select
-    year,
+    row_number() over () as period_id,
     entity_id,
     partners_id,
     topic,
@@ -64,9 +61,9 @@ select
     size_m2,
     ownership_share,
     gav_millions,
-    has_works,
-    standing_days,
+    had_works,
     data_days,
+    last_year_days,
     last_day - first_day + 1 as year_days,
     greatest(standing_days, data_days) as period_days,
     standing_days > 0 and coalesce(size_m2, 0) > 0 as is_counted,
@@ -76,4 +73,4 @@ select
         + coalesce(tenant_tenant_m2, 0),
         0
     ) as tenant_share
-from counted
+from topics

@@ -78,7 +78,8 @@ sources as (
     select
         property_id,
         space,
-        case when control = 'tenant' then 'scope_3' when kind = 'fuel' then 'scope_1' else 'scope_2' end as scope,
+        case when control = 'tenant' then 'scope_3' when kind = 'fuel' then 'scope_1' else 'scope_2' end
+            as scope,
         tco2e,
         if(tco2e is null, 0, covered_m2) as covered_m2,
         maximum_m2

@@ -1,12 +1,18 @@
 """The export workbook loads back to the same result."""
 
+import random
+
 import openpyxl
 import pytest
+from click.testing import CliRunner
 from polars.testing import assert_frame_equal
 
-from ghg_assets.demo.portfolio import write_demo
-from tests.gresb.portfolios import given, office
+from ghg_assets.cli import main
+from ghg_assets.tables.gresb_data import SPACE
+from ghg_assets.warehouse.store import literal
+from tests.gresb.portfolios import account, billed, building, given, monthly, office
 
+UNITS = {"electricity": "kWh", "natural_gas": "m3", "steam": "lb", "water": "m3", "waste_landfill": "kg"}
 TABLES = ("figures", "coverage", "like_for_like", "intensity", "outliers", "exclusions")
 
 
@@ -27,10 +33,41 @@ def cells(results):
     return {title.value: cell for title, cell in zip(header, row, strict=True) if cell.value is not None}
 
 
-def test_the_demo_loads_back(build, tmp_path):
-    write_demo(tmp_path, properties=12)
-    (tmp_path / "gresb_explanations.csv").unlink()
-    assert_loads_back(build, build(tmp_path, "gresb_coverage", "gresb_export"))
+def odd_accounts(rng, name):
+    """Any mix of utilities, payers, spaces, areas, lives and submeters."""
+    accounts = []
+    for number in range(rng.randrange(7)):
+        facts = {
+            "paid_by": rng.choice(["landlord", "landlord", "tenant", "pass_through"]),
+            "space": rng.choice([None, None, *SPACE.choices]),
+            "area_m2": rng.choice([None, None, 0, 150, 600, 1000]),
+            "opened_on": rng.choice([None, None, None, "2022-06-15", "2023-04-01"]),
+            "closed_on": rng.choice([None, None, None, "2023-09-10"]),
+        }
+        accounts.append(account(f"{name}-{number}", rng.choice(list(UNITS)), name, **facts))
+    if accounts and accounts[0]["utility"] == "electricity" and accounts[0]["paid_by"] == "landlord":
+        accounts.append(account(f"{name}-sub", "electricity", name, parent_account_id=f"{name}-0"))
+    return accounts
+
+
+def test_any_mix_of_accounts_passes_the_gates_and_loads_back(build):
+    rng = random.Random(1)
+    dates = {"managed_from": [None, None, "2023-05-20"], "managed_to": [None, None, "2023-10-15"]}
+    properties = [
+        building(f"P{number}", **{name: rng.choice(days) for name, days in dates.items()})
+        for number in range(150)
+    ]
+    accounts = [row for place in properties for row in odd_accounts(rng, place["property_id"])]
+    bills = [
+        bill | {"estimated": rng.random() < 0.03}
+        for row in accounts
+        for kept in [rng.choice([0, 0.5, 0.95, 1, 1, 1])]
+        for bill in monthly(row["account_id"], rng.choice([0, 3, 200]), UNITS[row["utility"]], (2022, 2023))
+        if rng.random() < kept
+    ]
+    first = build(billed(accounts, bills, properties), "gresb_chase", "gresb_scores", "gresb_export")
+    assert first.value("select count(distinct space) from gresb_figures") == len(SPACE.choices)
+    assert_loads_back(build, first)
 
 
 @pytest.mark.parametrize("unit", ["m2", "ft2"])
@@ -50,3 +87,21 @@ def test_a_large_export_is_left_to_the_command(build):
     results = build(given(office(), settings="[gresb]\nexport_max_rows = 0"), "gresb_export")
     assert results.value("select count(*) from output_files") == 0
     assert results.value("select count(*) from notes where message like '%ghg-assets gresb DIR%'") == 1
+
+
+def test_the_command_writes_the_entities_asked_for(build, tmp_path):
+    results = build(given(office(entity_id="one"), office(entity_id="two")), "gresb_figures")
+    portfolio, store = results.engine.portfolio, results.engine.store
+    portfolio.out.mkdir(exist_ok=True)
+    store.connection.execute(f"attach {literal(portfolio.out / 'warehouse.duckdb')} as released")
+    store.connection.execute("copy from database memory to released; detach released")
+
+    def run(path, *options):
+        folders = [str(portfolio.folder), str(path), "--out", str(portfolio.out)]
+        return CliRunner().invoke(main, ["gresb", *folders, *options])
+
+    assert run(tmp_path / "one.xlsx", "--entity", "one", "--year", "2023").exit_code == 0
+    sheet = openpyxl.load_workbook(tmp_path / "one.xlsx").active
+    assert [cell.value for cell in sheet["A"]] == ["entity_id", "one"]
+    assert "There is for: one, two" in run(tmp_path / "x.xlsx", "--entity", "three").output
+    assert "among the portfolio's inputs" in run(portfolio.folder / "gresb_assets.xlsx").output

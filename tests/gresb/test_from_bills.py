@@ -97,6 +97,7 @@ def results(build_once):
         "silent": [account("silent-1"), account("silent-2")],
         "gap": [account("gap-E")],
         "swapped": [account("old", closed_on="2023-05-31"), account("new", opened_on="2023-06-01")],
+        "replaced": [account("before"), account("after")],
         "rebilled": [account("main"), account("sub", parent_account_id="main", area_m2=100)],
         "mixed": [account("mixed-G", "natural_gas"), account("mixed-E", paid_by="tenant")],
         "leased": [account("leased-E", paid_by="pass_through")],
@@ -129,6 +130,8 @@ def results(build_once):
         *monthly("gap-E", 300, months=[1, 2, 3, 4, 7, 8, 9, 10, 11, 12]),
         *monthly("old", 300, months=range(1, 6)),
         *monthly("new", 300, months=range(6, 13)),
+        *monthly("before", 300, months=range(1, 6)),
+        *monthly("after", 300, months=range(6, 13)),
         *monthly("sub", 100),
         *monthly("mixed-G", 10, "m3"),
         *monthly("bought-G", 10, "m3", months=range(7, 13)),
@@ -171,8 +174,8 @@ def figures(results, name, topic="energy"):
 
 
 def facts(results, name, columns):
-    query = f"select {columns} from gresb_assets where year = 2023 and entity_id = 'manager' and partners_id = $id"
-    return results.rows(query, id=name)[0]
+    mine = "where year = 2023 and entity_id = 'manager' and partners_id = $name"
+    return results.rows(f"select {columns} from gresb_assets {mine}", name=name)[0]
 
 
 @pytest.mark.parametrize(
@@ -181,6 +184,7 @@ def facts(results, name, columns):
         ("silent", 365, 500),
         ("gap", 304, 1000 * 304 / 365),
         ("swapped", 365, 1000),
+        ("replaced", 365, 1000),
         ("rebilled", 365, 1000),
         ("early", 365, 1000),
         ("solar", 365, 1000),
@@ -244,8 +248,8 @@ def test_the_chase_ranks_by_the_points_that_each_adds(results):
         "select account_id, missing, last_date - first_date + 1, coverage_points from gresb_chase "
         "where entity_id = 'manager' order by rank"
     )
-    # Fourteen like assets count, and one of them stood for only 184 days.
-    days = 13 * 365 + 184
+    # Fifteen assets of one size count, and one of them stood for only 184 days.
+    days = 14 * 365 + 184
     assert chase == [
         approx(("silent-2", "account", 365, 100 * 365 / 2 / days)),
         approx(("beyond-E", "bills", 61, 100 * 61 / days)),
@@ -255,10 +259,14 @@ def test_the_chase_ranks_by_the_points_that_each_adds(results):
 
 
 def test_everything_chased_makes_up_full_coverage(results):
-    assert results.value(
-        "select area_time_coverage + (select sum(group_points) / 100 from gresb_chase where entity_id = 'manager') "
-        "from gresb_coverage where (year, entity_id, topic, control) = (2023, 'manager', 'energy', 'landlord')"
-    ) == approx(1)
+    mine = "where (year, entity_id, topic, control) = (2023, 'manager', 'energy', 'landlord')"
+    coverage = results.value(f"select area_time_coverage from gresb_coverage {mine}")
+    assert results.value(f"select sum(group_points) from gresb_chase {mine}") == approx(100 - 100 * coverage)
+
+
+def test_years_before_from_year_are_not_derived(build):
+    files = billed([account("E")], monthly("E", 1, years=BOTH), settings="[gresb]\nfrom_year = 2023")
+    assert build(files, "gresb_assets").rows("select year from gresb_assets") == [(2023,)]
 
 
 def test_filled_gaps_count_within_the_limit_but_estimates_from_area_never(build):

@@ -91,15 +91,15 @@ def test_points_are_capped_and_then_multiplied(scored):
 def test_dimensions_green_star_rating_and_peer_group(scored):
     group = "Office | CA | private"
     assert scored.rows(
-        "select entity_id, score, management_policy, implementation_measurement, green_star, stars, peer_group, "
-        "peer_rank from gresb_scores where year = 2023 order by entity_id"
+        "select entity_id, score, management_policy, implementation_measurement, green_star, stars, "
+        "peer_group, peer_rank from gresb_scores where year = 2023 order by entity_id"
     ) == [
         ("half", 60, 50, 70, False, 3, group, 4),
         ("silent", 75, None, 75, None, None, group, None),
         ("star", 75, 80, 70, True, 4, group, 3),
         ("unproven", 15, 0, 30, False, 1, group, 5),
     ]
-    assert "answers are those of 2022" in scored.value(
+    assert "Answers are from 2022" in scored.value(
         "select basis from gresb_scores where year = 2023 and entity_id = 'star'"
     )
 
