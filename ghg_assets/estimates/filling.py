@@ -1,5 +1,7 @@
 """Estimate the unbilled days of accounts that have bills, month by month."""
 
+from functools import partial
+
 import polars as pl
 
 from ghg_assets.estimates.history import History, years_away
@@ -31,10 +33,10 @@ def fill(gaps: pl.DataFrame, history: History, models: pl.DataFrame, climate: Cl
     """The months of each gap, with quantity, basis, source_year and method, by the first way that works."""
     waiting = _with_nearest_model(by_month(gaps), models)
     ways = (
-        lambda rows: _from_neighbours(rows, history, climate),
-        lambda rows: _from_model(rows, climate),
-        lambda rows: _from_nearest_year(rows, history),
-        lambda rows: _from_all_bills(rows, history),
+        partial(_from_neighbours, history=history, climate=climate),
+        partial(_from_model, climate=climate),
+        partial(_from_nearest_year, history=history),
+        partial(_from_all_bills, history=history),
     )
     filled = []
     for way in ways:

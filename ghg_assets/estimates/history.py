@@ -61,7 +61,7 @@ class History:
 
 
 def _none_before_first_delivery(bills: pl.DataFrame) -> pl.DataFrame:
-    """An empty delivery to open the month, so that a first delivery is not scaled up to the days before it."""
+    """An empty delivery opens the month, so that the first is not scaled up to the days before it."""
     first = bills.filter(pl.col("start_date") == pl.col("start_date").min().over("account_id"), "is_delivery")
     day = pl.col("start_date").dt.month_start()
     return first.with_columns(start_date=day, end_date=day + pl.duration(days=1), quantity=0.0)

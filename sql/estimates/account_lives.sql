@@ -37,8 +37,8 @@ select
     ) as awaited_to,
     billed.billed_from,
     billed.billed_to,
-    billed.metered_from is distinct from billed.billed_from as starts_with_delivery,
-    billed.metered_to is distinct from billed.billed_to as ends_with_delivery,
+    coalesce(billed.metered_from > billed.billed_from, true) as starts_with_delivery,
+    coalesce(billed.metered_to < billed.billed_to, true) as ends_with_delivery,
     coalesce(billed.metered_days < billed.metered_to - billed.metered_from, false) as may_have_gaps
 from accounts
 inner join properties on accounts.property_id = properties.property_id

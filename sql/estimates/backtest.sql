@@ -9,7 +9,7 @@ select
     bills.estimated,
     bills.is_delivery,
     property_stations.station_id is not null
-    and not (bills.is_delivery or bills.estimated or bills.quantity < 0 or starts_with(bills.utility, 'waste'))
-        as is_fittable
+    and bills.quantity >= 0
+    and not (bills.is_delivery or bills.estimated or starts_with(bills.utility, 'waste')) as is_fittable
 from bills
 left join property_stations on bills.property_id = property_stations.property_id

@@ -1,4 +1,4 @@
--- One row per account with bills and stretch of its life without one. `reason` is set where it must stay empty.
+-- One row per account with bills and stretch of its life without one. A `reason` means that it stays empty.
 with ordered_bills as (
     select
         bills.account_id,
@@ -48,9 +48,10 @@ first_bills as (
         life_from,
         billed_from,
         starts_with_delivery,
+        billed_from - $same_start_days as brought_from,
+        billed_from + $same_start_days as brought_to,
         -- A meter that joins others already billed is new, unless an acquisition brought it.
-        billed_from - $same_start_days
-        > min(billed_from) over (partition by property_id, utility, is_landlords) as joins_others
+        brought_from > min(billed_from) over (partition by property_id, utility, is_landlords) as joins_others
     from lives
 ),
 
@@ -65,15 +66,14 @@ late_starts as (
             and first_bills.billed_from <= acquisitions.acquired_on + interval 1 year
             and (
                 not first_bills.joins_others
-                or abs(first_bills.billed_from - acquisitions.acquired_on) <= $same_start_days
+                or acquisitions.acquired_on between first_bills.brought_from and first_bills.brought_to
             )
         ) as acquired_on
     from first_bills
     inner join acquisitions on first_bills.property_id = acquisitions.property_id
     anti join replacements on first_bills.account_id = replacements.new_account_id
     where first_bills.billed_from > first_bills.life_from
-    group by
-        first_bills.account_id, first_bills.life_from, first_bills.billed_from, first_bills.starts_with_delivery
+    group by all
 ),
 
 stretches as (

@@ -1,9 +1,16 @@
 -- One row per meter whose bills stop and the next like meter whose bills start.
+with old_meter as (
+    select
+        *,
+        billed_to - $replacement_overlap_days as replaceable_from
+    from lives
+)
+
 select
     old_meter.account_id as old_account_id,
     new_meter.account_id as new_account_id,
     new_meter.billed_from as replaced_on
-from lives as old_meter
+from old_meter
 inner join lives as new_meter
     on
         old_meter.property_id = new_meter.property_id
@@ -12,7 +19,7 @@ inner join lives as new_meter
 where
     new_meter.billed_from > old_meter.billed_from
     and new_meter.billed_to > old_meter.billed_to
-    and new_meter.billed_from >= old_meter.billed_to - $replacement_overlap_days
+    and new_meter.billed_from >= old_meter.replaceable_from
     -- Another payer's meter is a successor only if it takes over on the very day.
     and (old_meter.is_landlords = new_meter.is_landlords or old_meter.billed_to = new_meter.billed_from)
     and coalesce(old_meter.space = new_meter.space, true)

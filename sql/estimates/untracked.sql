@@ -16,7 +16,8 @@ with untracked as (
     from lives
     where billed_from is null and life_from < awaited_to
     window earlier as (
-        partition by property_id, utility, is_submeter order by is_landlords desc, life_from asc, account_id asc
+        partition by property_id, utility, is_submeter
+        order by is_landlords desc, life_from asc, account_id asc
         rows between unbounded preceding and 1 preceding
     )
 ),
@@ -30,7 +31,9 @@ beside_billed as (
             and untracked.utility = lives.utility
             and untracked.is_landlords = lives.is_landlords
     where
-        not lives.is_submeter and lives.billed_from < untracked.awaited_to and lives.life_to > untracked.life_from
+        not lives.is_submeter
+        and lives.billed_from < untracked.awaited_to
+        and lives.life_to > untracked.life_from
 ),
 
 peers as (
@@ -102,21 +105,20 @@ account_years as (
     group by account_id, year
 ),
 
-whole_property_years as (
+property_years as (
     select
         peers.asset_class,
         peers.utility,
         peers.is_landlords,
         account_years.year,
+        peers.property_id,
         peers.area_ft2::decimal(18, 4) as area_ft2,
-        sum(account_years.quantity) as quantity
+        sum(account_years.quantity) as quantity,
+        max(least(peers.known_to, account_years.year_to))
+        - min(greatest(peers.known_from, account_years.year_from)) as days
     from account_years
     inner join peers on account_years.account_id = peers.account_id
-    group by
-        peers.asset_class, peers.utility, peers.is_landlords, account_years.year, peers.property_id, peers.area_ft2
-    having
-        max(least(peers.known_to, account_years.year_to))
-        - min(greatest(peers.known_from, account_years.year_from)) >= $least_peer_days
+    group by all
 ),
 
 intensities as (
@@ -127,11 +129,12 @@ intensities as (
         year,
         count(*) as peer_count,
         sum(quantity) / sum(area_ft2) as per_ft2
-    from whole_property_years
+    from property_years
+    where days >= $least_peer_days
     group by asset_class, utility, is_landlords, year
-    qualify
-        row_number() over (partition by asset_class, utility, is_landlords order by abs(year - $base_year), year)
-        = 1
+    qualify 1 = row_number() over (
+        partition by asset_class, utility, is_landlords order by abs(year - $base_year), year
+    )
 ),
 
 judged as (

@@ -1,5 +1,13 @@
 -- One row per property whose weather is absent, patchy or not from the station that it names.
-with judged as (
+with chosen as (
+    select
+        *,
+        coverage < $least_coverage as is_patchy
+    from property_stations
+    where choice != 'no_weather'
+),
+
+judged as (
     select
         properties.property_id,
         properties.source_file,
@@ -17,7 +25,7 @@ with judged as (
                 then 'no station has a position, so it has no weather. List them in stations.csv.'
             when chosen.choice = 'too_far'
                 then 'no station is within weather.max_distance_km. Add a nearer one, or give a station_id.'
-            when chosen.coverage < $least_coverage
+            when chosen.is_patchy
                 then
                     format(
                         'station {} has weather for {:.0f}% of its billed days. Add the rest to weather/.',
@@ -25,9 +33,8 @@ with judged as (
                         chosen.coverage * 100
                     )
         end as shortfall
-    from property_stations as chosen
+    from chosen
     inner join properties on chosen.property_id = properties.property_id
-    where chosen.choice != 'no_weather'
 )
 
 select

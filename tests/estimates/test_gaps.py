@@ -7,13 +7,43 @@ import pytest
 
 from ghg_assets.estimates import steps
 from ghg_assets.pipeline.gates import GateError
+from tests import support
 from tests.weather.fictional import bills_csv, months, portfolio, use
 
 FILLED = """
-    select account_id, cause, min(start_date)::text, max(end_date)::text, round(sum(quantity), 3)
-    from estimates group by all order by all
+    select cause, min(start_date)::text, max(end_date)::text, round(sum(quantity), 3)
+    from estimates where account_id = $account group by all order by all
 """
-UNFILLED = "select account_id, reason, start_date::text, end_date::text from unfilled_gaps order by all"
+UNFILLED = "select reason, start_date::text, end_date::text from unfilled_gaps where account_id = $account"
+
+PROPERTIES = """
+    property_id,country,region,opened_on,closed_on,managed_from,managed_to
+    gap,CA,ON,,,,
+    silent,CA,ON,,,,
+    razed,CA,ON,,2018-07-10,,
+    sold,CA,ON,,,,2018-07-10
+    closed,CA,ON,,,,
+    kept_by_client,CA,ON,,,,2018-06-30
+    remetered,CA,ON,,,2017-07-01,
+    two_meters,CA,ON,,,,
+    bought,CA,ON,,,2017-07-01,
+    bought_by_client,CA,ON,,,,
+    bought_new,CA,ON,2017-06-01,,2017-07-01,
+    built,CA,ON,2017-07-01,,2017-07-01,
+    bought_long_before,CA,ON,,,2016-02-01,
+    share_raised,CA,ON,,,,
+    submetered,CA,ON,,,2017-01-01,
+    oil,CA,ON,,,2017-01-01,
+    solar,CA,ON,,,,
+    exporting,CA,ON,,,,
+    """
+HOLDINGS = """
+    entity_id,property_id,equity_share,start_date,end_date
+    fund,kept_by_client,1,,2018-07-10
+    fund,bought_by_client,1,2017-07-01,
+    fund,share_raised,0.5,,2017-06-30
+    fund,share_raised,1,2017-07-01,
+    """
 
 
 def billed(first="2016-01", last="2018-12", skip=()):
@@ -21,142 +51,99 @@ def billed(first="2016-01", last="2018-12", skip=()):
     return months(first, last, skip), use
 
 
-def dated(**dates):
-    return f"property_id,country,region,{','.join(dates)}\nP,CA,ON,{','.join(dates.values())}\n"
+TO_JUNE, FROM_JULY = billed(last="2018-06"), billed("2017-07")
+UP_TO_10_JULY = [("late_bill", "2018-07-01", "2018-07-11", 1000)]
+BACK_TO_2016 = [("before_acquisition", "2016-01-01", "2017-07-01", 54700)]
+MAYBE_NEW = [("maybe_new", "2016-01-01", "2017-07-01")]
+
+# Account (its property comes before any slash): bills, what is filled, what is left empty.
+CASES = {
+    "gap": (billed(skip=("2017-03", "2017-04")), [("between_bills", "2017-03-01", "2017-05-01", 6100)], []),
+    "silent": (
+        billed(last="2017-06"),
+        [("late_bill", "2017-07-01", "2018-07-01", 36500)],
+        [("maybe_closed", "2018-07-01", "2019-01-01")],
+    ),
+    "razed": (TO_JUNE, UP_TO_10_JULY, []),
+    "sold": (TO_JUNE, UP_TO_10_JULY, []),
+    "closed": (TO_JUNE, UP_TO_10_JULY, []),
+    "kept_by_client": (TO_JUNE, UP_TO_10_JULY, []),
+    "remetered/old": (billed(last="2017-05"), [("late_bill", "2017-06-01", "2017-07-01", 3000)], []),
+    "remetered/new": (FROM_JULY, [], []),
+    "two_meters/first": (billed(last="2018-11"), [("late_bill", "2018-12-01", "2019-01-01", 3100)], []),
+    "two_meters/second": (FROM_JULY, [], MAYBE_NEW),
+    "bought": (FROM_JULY, BACK_TO_2016, []),
+    "bought_by_client": (FROM_JULY, BACK_TO_2016, []),
+    "bought_new": (FROM_JULY, [("before_acquisition", "2017-06-01", "2017-07-01", 3000)], []),
+    "built": (FROM_JULY, [], []),
+    "bought_long_before": (FROM_JULY, [], MAYBE_NEW),
+    "share_raised": (FROM_JULY, [], MAYBE_NEW),
+    "submetered/main": (billed("2017-01"), [("before_acquisition", "2016-01-01", "2017-01-01", 36600)], []),
+    "submetered/came": (billed("2017-01"), [("before_acquisition", "2016-01-01", "2017-01-01", 36600)], []),
+    "submetered/added": (FROM_JULY, [], MAYBE_NEW),
+    "oil": (([], use), [("before_acquisition", "2016-01-01", "2017-01-01", 2100)], []),
+    "solar": ((months("2016-01", "2018-06"), lambda *_: -50), [], []),
+    "exporting": (billed(skip=("2017-03",)), [("between_bills", "2017-03-01", "2017-04-01", 3100)], []),
+}
+DELIVERIES = {"2017-01-10": 900, "2017-03-05": 500, "2017-11-20": 700, "2018-02-01": 800}
 
 
-def test_a_gap_is_filled_month_by_month(build):
-    results = build(portfolio({"A": billed(skip=("2017-03", "2017-04"))}), "estimates")
+def account_row(name):
+    utility = "fuel_oil" if name == "oil" else "electricity"
+    parent = "submetered/main" if name in ("submetered/came", "submetered/added") else ""
+    return f"{name},{name.split('/')[0]},{utility},{parent},{'2018-07-10' if name == 'closed' else ''}\n"
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    accounts = "account_id,property_id,utility,parent_account_id,closed_on\n" + "".join(
+        map(account_row, CASES)
+    )
+    bills = {name: case[0] for name, case in CASES.items()}
+    files = portfolio(bills, properties=PROPERTIES, holdings=HOLDINGS, accounts=accounts)
+    files["bills/bills.csv"] += "".join(f"oil,{day},{day},{litres},L\n" for day, litres in DELIVERIES.items())
+    files["bills/exports.csv"] = bills_csv({"exporting": (months("2016-03", "2016-03"), lambda *_: -99)})
+    folder = support.write(tmp_path_factory.mktemp("gaps"), files)
+    return support.build(folder, folder / "out", "estimates")
+
+
+@pytest.mark.parametrize("account", CASES)
+def test_the_right_days_are_filled(results, account):
+    _, filled, unfilled = CASES[account]
+    assert results.rows(FILLED, account=account) == filled
+    assert results.rows(UNFILLED, account=account) == unfilled
+
+
+def test_an_estimate_stays_within_a_month(results):
     assert results.rows(
-        "select start_date, quantity, unit, basis, source_year from estimates order by all"
+        "select start_date, quantity, unit, basis, source_year from estimates "
+        "where account_id = 'gap' order by all"
     ) == [
         (date(2017, 3, 1), pytest.approx(3100), "kWh", "other_period", 2016),
         (date(2017, 4, 1), pytest.approx(3000), "kWh", "other_period", 2016),
     ]
-    assert results.rows(UNFILLED) == []
+
+
+def test_only_a_meter_that_starts_as_another_stops_replaces_it(results):
+    assert results.rows("from meter_replacements") == [("remetered/old", "remetered/new", date(2017, 7, 1))]
 
 
 def test_with_estimates_off_gaps_are_reported(build):
     results = build(portfolio({"A": billed(skip=("2017-03",))}, settings="estimate = false"), "estimates")
-    assert results.rows(FILLED) == []
-    assert results.rows(UNFILLED) == [("A", "estimates_off", "2017-03-01", "2017-04-01")]
+    assert results.rows(FILLED, account="A") == []
+    assert results.rows(UNFILLED, account="A") == [("estimates_off", "2017-03-01", "2017-04-01")]
     assert "estimate = false" in results.value("select message from notes where step = 'estimates'")
-
-
-def test_a_late_bill_is_filled_for_a_year_and_then_questioned(build):
-    results = build(portfolio({"A": billed(last="2017-06")}), "estimates")
-    assert results.rows(FILLED) == [("A", "late_bill", "2017-07-01", "2018-07-01", 36500)]
-    assert results.rows(UNFILLED) == [("A", "maybe_closed", "2018-07-01", "2019-01-01")]
-
-
-@pytest.mark.parametrize(
-    "files",
-    [
-        {"properties": dated(closed_on="2018-07-10")},
-        {"properties": dated(managed_to="2018-07-10")},
-        {"accounts": "account_id,property_id,utility,closed_on\nA,P,electricity,2018-07-10\n"},
-        {
-            "properties": dated(managed_to="2018-06-30"),
-            "holdings": "entity_id,property_id,equity_share,end_date\nfund,P,1,2018-07-10\n",
-        },
-    ],
-)
-def test_nothing_is_filled_after_closing_or_after_the_last_owner_leaves(build, files):
-    results = build(portfolio({"A": billed(last="2018-06")}, **files), "estimates")
-    assert results.rows(FILLED) == [("A", "late_bill", "2018-07-01", "2018-07-11", 1000)]
 
 
 def test_the_future_is_never_filled(build):
     year = date.today().year
     files = portfolio({"A": (months(f"{year - 1}-01", f"{year - 1}-12"), lambda *_: 5)})
-    results = build(files | {"portfolio.toml": f"reporting_year = {year + 1}"}, "estimates")
+    results = build(files | {"portfolio.toml": f"reporting_year = {year + 1}\nwindow_years = 1"}, "estimates")
     assert results.value("select coalesce(max(end_date), today()) from estimates") == date.today()
 
 
-def test_a_replaced_meter_stops_where_its_successor_starts(build):
-    accounts = {"old": billed(last="2017-05"), "new": billed("2017-07")}
-    results = build(portfolio(accounts, properties=dated(managed_from="2017-07-01")), "estimates")
-    assert results.rows(FILLED) == [("old", "late_bill", "2017-06-01", "2017-07-01", 3000)]
-    assert results.rows(UNFILLED) == []
-    assert results.rows("from meter_replacements") == [("old", "new", date(2017, 7, 1))]
-
-
-def test_a_meter_that_ran_alongside_is_no_successor(build):
-    results = build(portfolio({"A": billed(last="2018-11"), "B": billed("2017-01")}), "estimates")
-    assert results.rows(FILLED) == [("A", "late_bill", "2018-12-01", "2019-01-01", 3100)]
-    assert results.rows(UNFILLED) == [("B", "maybe_new", "2016-01-01", "2017-01-01")]
-
-
-@pytest.mark.parametrize(
-    ("files", "start", "days"),
-    [
-        ({"properties": dated(managed_from="2017-07-01")}, "2016-01-01", 547),
-        (
-            {"holdings": "entity_id,property_id,equity_share,start_date\nfund,P,1,2017-07-01\n"},
-            "2016-01-01",
-            547,
-        ),
-        ({"properties": dated(managed_from="2017-07-01", opened_on="2017-06-01")}, "2017-06-01", 30),
-    ],
-)
-def test_the_years_before_an_acquisition_are_filled(build, files, start, days):
-    results = build(portfolio({"A": billed("2017-07")}, **files), "estimates")
-    assert results.rows(FILLED) == [("A", "before_acquisition", start, "2017-07-01", days * 100)]
-
-
-@pytest.mark.parametrize(
-    "files",
-    [
-        {},
-        {"properties": dated(managed_from="2017-07-01", opened_on="2017-07-01")},
-        {"properties": dated(managed_from="2016-02-01")},
-        {
-            "holdings": "entity_id,property_id,equity_share,start_date,end_date\nf,P,0.5,,2017-06-30\nf,P,1,2017-07-01,\n"
-        },
-    ],
-    ids=["no acquisition", "development", "opened long after", "change of share"],
-)
-def test_other_days_before_a_first_bill_stay_empty(build, files):
-    assert build(portfolio({"A": billed("2017-07")}, **files), "estimates").rows(FILLED) == []
-
-
-def test_a_submeter_is_carried_back_only_if_it_came_with_the_acquisition(build):
-    files = portfolio(
-        {"main": billed("2017-01"), "came": billed("2017-01"), "added": billed("2017-09")},
-        properties=dated(managed_from="2017-01-01"),
-        accounts="""
-            account_id,property_id,utility,parent_account_id
-            main,P,electricity,
-            came,P,electricity,main
-            added,P,electricity,main
-            """,
-    )
-    assert [row[0] for row in build(files, "estimates").rows(FILLED)] == ["came", "main"]
-
-
-def test_deliveries_leave_no_gaps_but_are_carried_back_before_an_acquisition(build):
-    files = portfolio({}, properties=dated(managed_from="2017-01-01"))
-    files["accounts.csv"] += "oil,P,fuel_oil\n"
-    for day, litres in (("2017-01-10", 900), ("2017-03-05", 500), ("2017-11-20", 700), ("2018-02-01", 800)):
-        files["bills/bills.csv"] += f"oil,{day},{day},{litres},L\n"
-    results = build(files, "estimates")
-    assert results.rows(UNFILLED) == []
-    assert results.rows(FILLED) == [("oil", "before_acquisition", "2016-01-01", "2017-01-01", 2100)]
-
-
-def test_an_export_is_never_estimated(build):
-    accounts = {"solar": (months("2016-01", "2018-06"), lambda *_: -50), "A": billed(skip=("2017-03",))}
-    files = portfolio(accounts) | {
-        "bills/out.csv": bills_csv({"A": (months("2016-03", "2016-03"), lambda *_: -99)})
-    }
-    assert build(files, "estimates").rows(FILLED) == [
-        ("A", "between_bills", "2017-03-01", "2017-04-01", 3100)
-    ]
-
-
 def test_the_gate_stops_an_estimate_of_billed_days(build, monkeypatch):
-    monkeypatch.setattr(
-        steps, "_allowed", lambda ctx, gaps: gaps.with_columns(pl.col("end_date") + pl.duration(days=1))
-    )
+    a_day_too_long = pl.col("end_date") + pl.duration(days=1)
+    monkeypatch.setattr(steps, "_allowed", lambda ctx, gaps: gaps.with_columns(a_day_too_long))
     with pytest.raises(GateError, match="days_counted_once"):
         build(portfolio({"A": billed(skip=("2017-03",))}), "estimates")
