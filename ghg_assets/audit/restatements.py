@@ -17,7 +17,7 @@ from ghg_assets.tables.restatements import RESTATEMENTS
 # A milligram. Sums taken in another order differ by less.
 NEGLIGIBLE_TCO2E = 1e-9
 # Bounds the consumption that is in memory at once.
-PROPERTIES_PER_BATCH = 5_000
+PROPERTIES_PER_BATCH = 2_500
 
 
 def _build(ctx: Context) -> Built:

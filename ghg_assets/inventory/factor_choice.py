@@ -1,10 +1,13 @@
 """Pick each account's factors, and say where one is missing or had to be stretched."""
 
+from typing import Any
+
 import polars as pl
 
 from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import sql_step, table_step
+from ghg_assets.shipped import reference
 from ghg_assets.tables.boundaries import ACCOUNT_SCOPES
 from ghg_assets.tables.factors import ANNUAL_FACTORS, APPLIED_FACTORS, FACTORS
 from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
@@ -25,32 +28,42 @@ def require_factors(ctx: Context, lacking: pl.DataFrame) -> None:
     """Stop if any `account_id` and `year` is given. Reads `accounts` and `properties`."""
     if lacking.is_empty():
         return
-    places = ctx.read(PROPERTIES, "property_id", "region", "grid_region")
+    places = ctx.read(PROPERTIES, "property_id", "country", "region", "grid_region")
     accounts = ctx.read(ACCOUNTS, "account_id", "property_id", "utility", "source_file", "source_row")
     missing = (
         lacking.select("account_id", "year")
         .join(accounts.join(places, on="property_id"), on="account_id")
         .sort("source_file", "source_row", "account_id")
-        .group_by("utility", "region", "grid_region", maintain_order=True)
+        .group_by("utility", "country", "region", "grid_region", maintain_order=True)
         .agg(
-            pl.col("account_id", "source_file", "source_row").first(),
+            pl.col("account_id", "property_id", "source_file", "source_row").first(),
             years=pl.col("year").unique().sort().cast(pl.String).str.join(", "),
             others=pl.col("account_id").n_unique() - 1,
         )
     )
-    problems = [
-        Problem(
-            row["source_file"],
-            row["source_row"],
-            f"there is no emission factor for {row['utility']} in {row['region']}"
-            + (f" (grid region {row['grid_region']})" if row["grid_region"] else "")
-            + f" for {row['years']}, which account '{row['account_id']}'"
-            + (f" and {row['others']:,} more need" if row["others"] else " needs"),
-            f"The factor set '{ctx.settings.factor_set}' has none: add one to factors.csv.",
-        )
-        for row in missing.head(PROBLEMS_SHOWN).iter_rows(named=True)
-    ]
+    problems = [_missing(ctx, row) for row in missing.head(PROBLEMS_SHOWN).iter_rows(named=True)]
     raise InputError(problems, total=missing.height)
+
+
+def _missing(ctx: Context, row: dict[str, Any]) -> Problem:
+    grid = f" (grid region {row['grid_region']})" if row["grid_region"] else ""
+    needs = f"and {row['others']:,} more need" if row["others"] else "needs"
+    cause = (
+        f"there is no emission factor for {row['utility']} in {row['region']}{grid} for {row['years']}, "
+        f"which account '{row['account_id']}' {needs}"
+    )
+    mend = f"The factor set '{ctx.settings.factor_set}' has none: add one to factors.csv."
+    by_grid = reference("factors/current").filter(pl.col("region") != "US", country="US")
+    if (
+        row["country"] == "US"
+        and row["utility"] in by_grid["utility"]
+        and row["grid_region"] not in by_grid["region"]
+    ):
+        mend = (
+            f"Give property '{row['property_id']}' its eGRID subregion, such as RFCE, as grid_region in "
+            "properties.csv, or add a factor to factors.csv."
+        )
+    return Problem(row["source_file"], row["source_row"], cause, mend)
 
 
 def note_assumptions(ctx: Context, counted: pl.DataFrame) -> None:

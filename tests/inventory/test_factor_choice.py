@@ -72,6 +72,12 @@ def test_a_missing_factor_stops_only_the_figures_that_need_it(build):
     assert chosen(sold) == {"w": None, "v": 0.07}
 
 
+@pytest.mark.parametrize("grid", ["", "NYC"])
+def test_a_us_property_is_asked_for_its_subregion(build, grid):
+    with pytest.raises(InputError, match="Give property 'p' its eGRID subregion"):
+        build(portfolio(properties=[f"p,US,NY,,,,,,{grid}"]), "inventory")
+
+
 def test_assumptions_are_noted(build):
     factors = [
         "electricity,ON,2021,1,kWh",

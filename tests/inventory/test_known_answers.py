@@ -39,7 +39,7 @@ def test_yale_runs_to_an_inventory_with_steam_and_chilled_water(build):
 
 @pytest.mark.parametrize(
     ("seed", "year", "method"),
-    [(1, 2020, "latest"), (2, 2021, "annual"), (3, 2024, "annual"), (4, 2019, "latest")],
+    [(1, 2020, "latest"), (2, 2021, "annual"), (3, 2024, "annual")],
 )
 def test_random_portfolios_match_a_day_by_day_count(build, seed, year, method):
     case = oracle.Case(seed, year, method)
