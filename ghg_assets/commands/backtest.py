@@ -9,7 +9,7 @@ from ghg_assets.commands._options import YEAR, folder_argument, out_option
 from ghg_assets.errors import UserError
 
 TRIALS_FILE = "backtest.csv"
-HEADINGS = ("", "trials", "mean error", "median error", "error in total", "copy: mean", "copy: median")
+HEADINGS = ("", "trials", "mean error", "median error", "error in total", "vs copying")
 
 
 @click.command("backtest")
@@ -58,7 +58,11 @@ def _report(groups: list[dict[str, Any]]) -> str:
         + "".join(f"{cell:>{len(head) + 3}}" for cell, head in zip(cells, HEADINGS[1:], strict=True))
         for name, *cells in rows
     ]
-    lines += ["", "Errors are shares of the hidden use. 'Copy' takes the same days of the year before."]
+    lines += [
+        "",
+        "Errors are shares of the hidden use. The last column is the mean error against that of copying",
+        "the same days of the year before, on the trials that have both.",
+    ]
     ours, copied = groups[0]["compared_mean_error"], groups[0]["copy_mean_error"]
     if copied:
         verdict = f"{abs(ours / copied - 1):.0%} {'higher' if ours > copied else 'lower'}"
@@ -70,9 +74,11 @@ def _report(groups: list[dict[str, Any]]) -> str:
 
 
 def _cells(group: dict[str, Any]) -> tuple[str, ...]:
-    shares = ("mean_error", "median_error", "total_error", "copy_mean_error", "copy_median_error")
+    shares = (group["mean_error"], group["median_error"], group["total_error"])
+    copied = group["copy_mean_error"]
     return (
         group["group"],
         f"{group['trials']:,}",
-        *("-" if group[name] is None else f"{group[name]:.1%}" for name in shares),
+        *("-" if share is None else f"{share:.1%}" for share in shares),
+        f"{group['compared_mean_error'] / copied - 1:+.0%}" if copied else "-",
     )

@@ -90,7 +90,6 @@ def errors(trials: pl.DataFrame) -> pl.DataFrame:
             compared=copy_error.count(),
             compared_mean_error=error.filter(copy_error.is_not_null()).mean(),
             copy_mean_error=copy_error.mean(),
-            copy_median_error=copy_error.median(),
         )
         .sort("group")
         for group in (pl.lit("all"), pl.col("basis"), pl.col("utility"))

@@ -24,6 +24,7 @@ from ghg_assets.weather.degree_hours import Climate, station_days
 from ghg_assets.weather.models import fit_year
 from ghg_assets.weather.rules import rule
 from ghg_assets.weather.stations import assign_stations
+from ghg_assets.wording import some_of
 
 GROUP = "weather"
 STATIONS_PER_BATCH = 50
@@ -40,6 +41,11 @@ def _degree_hours(ctx: Context) -> Built:
         )
         yield DEGREE_HOURS, days.filter("is_usable")
         yield WEATHER_COVERAGE, _coverage(days).join(facts, "station_id")
+        if sparse := sorted(set(facts["station_id"]) - set(days.filter("is_usable")["station_id"])):
+            ctx.note(
+                f"Station(s) {some_of(sparse)} have no day with enough hours, and are not used. "
+                "Weather models need a temperature every few hours; daily means will not do."
+            )
 
 
 def _coverage(days: pl.DataFrame) -> pl.DataFrame:

@@ -19,7 +19,7 @@ def test_hidden_bills_play_no_part_in_their_own_estimates(tmp_path):
         lambda start, end: use(start, end, 200 if start.year == 2018 else 100),
     )
     result = backtest(write(tmp_path, portfolio({"A": doubled})), "--months", 3)
-    assert re.search(r"all +4 +50.0% +50.0% +-50.0% +50.0%", result.output)
+    assert re.search(r"all +4 +50.0% +50.0% +-50.0% +[+-]0%", result.output)
     trials = pl.read_csv(tmp_path / "out/backtest.csv")
     assert trials.select("actual", "estimated", "copied").row(0) == pytest.approx((18000, 9000, 9000))
     assert not (tmp_path / "out/warehouse.duckdb").exists()

@@ -64,3 +64,13 @@ def test_days_are_local_by_the_given_offset_or_the_longitude(build, offset):
     assert results.rows("select hours_expected, hours_present, days_usable from weather_coverage") == [
         (8784, 48, 2)
     ]
+
+
+def test_a_station_with_daily_reports_is_not_used_in_silence(build):
+    results = build(
+        {"weather/a.csv": "station_id,time,temperature_c\nS,2020-03-01T12:00,4\n"}, "degree_hours"
+    )
+    assert results.rows("from degree_hours") == []
+    assert "S have no day with enough hours" in results.value(
+        "select message from notes where step = 'degree_hours'"
+    )

@@ -5,6 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from ghg_assets.settings import Settings
 from ghg_assets.weather.degree_hours import Climate, station_days
 from ghg_assets.weather.models import fit_year
 from ghg_assets.weather.prediction import modelled_use
@@ -14,6 +15,7 @@ from tests.weather.fictional import FIRST_DAY, HOURS, TEMPERATURES, bills_csv, m
 DAYS = station_days(HOURS + (FIRST_DAY - date(1970, 1, 1)).days * 24, TEMPERATURES).with_columns(
     station_id=pl.lit("S")
 )
+SIGNIFICANCE = Settings().weather.significance
 YEAR = months("2017-01", "2017-12")
 SLOPES = {"flat": (0, 0), "heating": (0.4, 0), "cooling": (0, 0.8), "both": (0.4, 0.8)}
 
@@ -28,7 +30,7 @@ def fitted(quantities, periods=YEAR):
     bills = pl.DataFrame(
         rows, ["account_id", "station_id", "start_date", "end_date", "quantity"], orient="row"
     )
-    return fit_year(bills, Climate.of(DAYS), 2017, 0.01).sort("account_id")
+    return fit_year(bills, Climate.of(DAYS), 2017, SIGNIFICANCE).sort("account_id")
 
 
 def truth(form, periods=YEAR):
@@ -187,5 +189,7 @@ def test_published_balance_points_are_recovered(name, heating_f, cooling_f, bill
         account_id=0, station_id=pl.lit("S"), start_date=day, end_date=day.shift(-1), quantity="value"
     )
     climate = Climate.of(days.filter("is_usable").with_columns(station_id=pl.lit("S")))
-    found = fit_year(bills.drop_nulls(), climate, year, 0.01).select("heating_balance_c", "cooling_balance_c")
+    found = fit_year(bills.drop_nulls(), climate, year, SIGNIFICANCE).select(
+        "heating_balance_c", "cooling_balance_c"
+    )
     assert list(found.row(0)) == [f and pytest.approx((f - 32) / 1.8, abs=3) for f in (heating_f, cooling_f)]
