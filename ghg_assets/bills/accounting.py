@@ -16,10 +16,11 @@ def too_many_rejected(ctx: Context) -> pl.DataFrame:
     alike, nth, message = pl.col("alike"), pl.col("nth"), pl.col("message")
     examples = (
         faults.sort("source_file", "source_row")
+        .with_columns(is_repeat=~message.is_first_distinct())
         .with_columns(
             alike=pl.col("row_count").sum().over("reason"), nth=pl.int_range(pl.len()).over("reason")
         )
-        .sort(nth, -alike, "reason")
+        .sort("is_repeat", nth, -alike, "reason")
     )
     count = pl.when(nth == 0).then(pl.format(" [{}: {} row(s)]", "reason", alike)).otherwise(pl.lit(""))
     share = f" In all {rejected:,} of {read:,} rows are rejected: {rejected / read:.1%}, against {limit:.1%}."

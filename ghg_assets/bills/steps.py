@@ -58,7 +58,7 @@ def _note_reading(ctx: Context, parsed: list[Path]) -> None:
     alike = defaultdict(list)
     sheets = scan(parsed, "sheets").collect()["notes"].to_list() if parsed else []
     for note in (note for notes in sheets for note in notes):
-        alike[re.sub(r"^.*?: |'.*?'|[\d,]+", "", note)].append(note)
+        alike[re.sub(r"^.*?: |[\d,]+", "", note)].append(note)
     # A utility that sends a file a month has the same quirk in each.
     for first, *others in alike.values():
         ctx.note(f"{first} Likewise in {len(others):,} more place(s)." if others else first)

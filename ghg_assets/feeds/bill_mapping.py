@@ -21,6 +21,7 @@ from ghg_assets.tables.bills import FEED_PROPERTIES, ISSUED_ON
 from ghg_assets.tables.model import Column
 from ghg_assets.tables.registers import ASSET_CLASS
 from ghg_assets.tables.shared import MONTH
+from ghg_assets.wording import some_of
 
 PLACE_FIELDS = ("property_name", "country", "region", "grid_region")
 FIELDS = (
@@ -55,8 +56,8 @@ class MappedTable:
     def titles(self) -> dict[str, str]:
         """The title of each field that the mapping names, of each part of the account, and of each filter."""
         titles = self.mapping.columns.model_dump(exclude_none=True)
-        if isinstance(titles.get("account_id"), tuple):
-            titles |= {f"part {title}": title for title in titles.pop("account_id")}
+        parts = titles.pop("account_id", ())
+        titles |= {"account_id": parts[0]} if len(parts) == 1 else {f"part {title}": title for title in parts}
         return titles | {f"filter {title}": title for title in (*self.mapping.keep, *self.mapping.drop)}
 
     @cached_property
@@ -91,7 +92,8 @@ class MappedTable:
         rows = rows.with_columns(pl.col("account_id").replace(self.mapping.accounts))
         notes = notes_on(typed)
         if filtered := whole.rows.height - body.rows.height:
-            notes.append(f"{sheet.source_file}: the mapping's filter left out {filtered:,} row(s).")
+            values = some_of(self._filtered_values(whole.rows))
+            notes.append(f"{sheet.source_file}: the mapping's filter left out {filtered:,} row(s): {values}.")
         bills = _add_up(bill_rows(rows)) if self.mapping.line_items else bill_rows(rows)
         return Feed("mapping", bills, body.rows.height, filtered, properties=_properties(rows), notes=notes)
 
@@ -107,6 +109,11 @@ class MappedTable:
     def _wanted(self) -> pl.Expr:
         kept, dropped = _matches(self.mapping.keep), _matches(self.mapping.drop)
         return pl.all_horizontal(True, *kept, *(~match for match in dropped))
+
+    def _filtered_values(self, rows: pl.DataFrame) -> list[str]:
+        """So that a misspelt status is seen, and not just dropped."""
+        cells = pl.concat_str(pl.col("^filter .*$").fill_null(""), separator=", ")
+        return rows.filter(~self._wanted()).select(pl.format("'{}'", cells).unique()).to_series().to_list()
 
     def _completed(self, rows: pl.DataFrame) -> pl.DataFrame:
         if self.account_parts:
@@ -144,6 +151,10 @@ def not_understood(sheet: Sheet, header: Header) -> InputError:
     lines += [f"columns.{name} = {_quoted(title)}" for name, title in guesses.items()]
     if "unit" in header.missing:
         lines.append('constants.unit = "?"  # such as "kWh"; or name a column with columns.unit')
+    if not {"property_id", "utility"} <= guesses.keys():
+        lines.append(
+            "# For accounts that accounts.csv lacks, add property_id and utility as columns or constants."
+        )
     cause = f"the column(s) {', '.join(header.missing)} are missing. The headers found are: {_listed(header)}"
     mend = (
         "Add or rename the column(s), or move the file out of bills/ if it holds no bills, "
@@ -160,12 +171,12 @@ def _listed(header: Header) -> str:
     return ", ".join([" ".join(title.split())[:60] for title in header.titles if title][:60])
 
 
-def _matches(values: Mapping[str, tuple[str, ...] | str]) -> list[pl.Expr]:
+def _matches(values: Mapping[str, tuple[str, ...]]) -> list[pl.Expr]:
     return [
         pl.col(f"filter {title}")
         .fill_null("")
         .str.to_lowercase()
-        .is_in([text.strip().lower() for text in ([given] if isinstance(given, str) else given)])
+        .is_in([text.strip().lower() for text in given])
         for title, given in values.items()
     ]
 

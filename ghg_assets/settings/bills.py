@@ -1,15 +1,24 @@
 """The `[bills]` table of portfolio.toml."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ghg_assets.settings.reading import FileReading
 from ghg_assets.settings.section import Section
 
 
+def _as_texts(given: object) -> object:
+    """One value stands for a list of one, and a whole number for its figures."""
+    values = given if isinstance(given, list | tuple) else [given]
+    return [str(value) if isinstance(value, int) else value for value in values]
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts), Field(min_length=1)]
+
+
 class MappedColumns(Section):
-    account_id: str | tuple[str, ...] | None = Field(default=None, examples=["Meter Number"])
+    account_id: Texts | None = Field(default=None, examples=["Meter Number"])
     """The title of the account's column, or several titles whose cells are joined with a hyphen."""
     start_date: str | None = Field(default=None, examples=["Service From"])
     """The period's start, or the date of a delivery."""
@@ -73,9 +82,9 @@ class BillMapping(Section):
     """How the start and end dates are written, in strptime's codes, where the cells do not show it."""
     end_dates: Literal["inclusive", "exclusive"] | None = Field(default=None, examples=["exclusive"])
     """Whether the end date counts in these files."""
-    keep: dict[str, tuple[str, ...] | str] = Field(default={}, examples=[{"Status": ["Final"]}])
+    keep: dict[str, Texts] = Field(default={}, examples=[{"Status": ["Final"]}])
     """Read only the rows that have one of these values under each title."""
-    drop: dict[str, tuple[str, ...] | str] = Field(default={}, examples=[{"Charge": ["Demand", "Tax"]}])
+    drop: dict[str, Texts] = Field(default={}, examples=[{"Charge": ["Demand", "Tax"]}])
     """Leave out the rows that have one of these values under any title."""
     line_items: bool = False
     """Add up the rows of one account, period, unit and bill_id to one bill."""

@@ -79,6 +79,9 @@ def test_date_format_filter_and_renamed_accounts(build):
     results = mapped(build, mapping, u=text)
     assert results.rows(KEPT) == [("2023-02-01", "2023-03-01", 5), ("2023-03-01", "2023-04-01", 8)]
     assert results.rows("select rows_read, rows_filtered from bill_files") == [(2, 2)]
+    assert "'Draft, Energy', 'Final, Demand'" in results.value(
+        "select message from notes where step = 'bill_feeds'"
+    )
 
 
 @pytest.mark.parametrize(
