@@ -55,7 +55,7 @@ def _write_header(workbook: Any, page: Any, sheet: Worksheet) -> None:
         write(0, 0, sheet.notice, workbook.add_format({"bold": True, "font_color": "#9A3412"}))
     for position, column in enumerate(sheet.rows.head(_ROWS_MEASURED)):
         title = sheet.titles.get(column.name, column.name)
-        texts = [] if column.dtype.is_float() else column.cast(pl.String).drop_nulls()
+        texts = (column.clear() if column.dtype.is_float() else column).cast(pl.String).drop_nulls()
         # The filter button covers about three characters.
         width = max(len(title) + 3, _WIDTHS[0], *map(len, texts)) + 1
         page.set_column(position, position, min(width, _WIDTHS[1]))

@@ -15,6 +15,7 @@ from ghg_assets.gresb.fields import (
 )
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
+from ghg_assets.registers.places import country_codes
 from ghg_assets.shipped import reference
 from ghg_assets.tables.gresb_data import ASSET_KEY, GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES
 from ghg_assets.wording import some_of
@@ -47,7 +48,8 @@ def _under_new_names(rows: pl.DataFrame) -> pl.DataFrame:
 def _with_defaults(rows: pl.DataFrame) -> pl.DataFrame:
     sub_space_maxima = FIGURE_FIELDS.filter(pl.col("space") != "whole_building")["maximum_field"].drop_nulls()
     return rows.with_columns(
-        pl.col("country", "property_type_code").str.to_uppercase(),
+        country_codes(rows["country"]).fill_null(rows["country"].str.to_uppercase()),
+        pl.col("property_type_code").str.to_uppercase(),
         pl.col("ownership").fill_null(100),
         pl.col("whole_building").fill_null(pl.sum_horizontal(*sub_space_maxima) == 0),
     )
@@ -113,7 +115,9 @@ def _note_doubts(ctx: Context, rows: pl.DataFrame, figures: pl.DataFrame) -> Non
         pl.col("topic").is_in(["energy", "water"]),
     )
     doubts = {
-        "have an ownership of 1% or less. It runs from 0 to 100": rows.filter(pl.col("ownership") <= 1),
+        "have an ownership or a was_pcov of 1% or less. Both run from 0 to 100": rows.filter(
+            (pl.col("ownership") <= 1) | pl.col("was_pcov").is_between(0, 1, closed="right")
+        ),
         "are not owned for the entire period but have no ownership dates, so count all year": rows.filter(
             ~pl.col("owned_entire_period"), pl.coalesce("ownership_from", "ownership_to").is_null()
         ),

@@ -6,7 +6,7 @@ from pytest import approx
 
 from ghg_assets.errors import InputError
 from ghg_assets.units import ekwh_per_unit
-from tests.gresb.portfolios import account, asset, billed, building, figure, given, monthly
+from tests.gresb.portfolios import account, asset, billed, building, figure, given, monthly, office
 
 BOTH = (2022, 2023)
 GAS_KWH = ekwh_per_unit("natural_gas")
@@ -262,6 +262,26 @@ def test_everything_chased_makes_up_full_coverage(results):
     mine = "where (year, entity_id, topic, control) = (2023, 'manager', 'energy', 'landlord')"
     coverage = results.value(f"select area_time_coverage from gresb_coverage {mine}")
     assert results.value(f"select sum(group_points) from gresb_chase {mine}") == approx(100 - 100 * coverage)
+
+
+def test_the_year_under_way_is_chased_up_to_the_newest_bill(build):
+    months = {"prompt": 5, "not_due": 4, "late": 2}
+    bills = [
+        bill
+        for name, last in months.items()
+        for bill in monthly(name, 1, years=[2024], months=range(1, last + 1))
+    ]
+    results = build(billed([account(name) for name in months], bills), "gresb_chase")
+    assert results.rows(
+        "select year, account_id, first_date::varchar, last_date::varchar from gresb_chase"
+    ) == [(2024, "late", "2024-03-01", "2024-05-31")]
+
+
+def test_given_figures_are_chased_by_area_and_by_days(build):
+    rows = [office("A", covered=600), office("B", en_data_from="2023-03-15")]
+    assert build(given(*rows), "gresb_chase").rows(
+        "select partners_id, missing, coverage_points from gresb_chase order by rank"
+    ) == [("A", "area", 20), ("B", "days", 10)]
 
 
 def test_years_before_from_year_are_not_derived(build):

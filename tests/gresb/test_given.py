@@ -23,11 +23,14 @@ def test_every_published_field_is_read():
 
 
 def test_old_names_and_square_feet(build):
-    old = office(size=None, asset_size=1000, asset_ownership=35, asset_name="Old", asset_gav=12)
+    old = office(
+        size=None, asset_size=1000, asset_ownership=35, country="Canada", asset_name="Old", asset_gav=12
+    )
     results = build(given(old, settings='[gresb]\narea_unit = "ft2"'), "gresb_given_assets")
     assert results.rows("select name, size_m2, ownership_share, gav_millions from gresb_given_assets") == [
         approx(("Old", 92.90304, 0.35, 12))
     ]
+    assert results.value("select country from gresb_given_assets") == "CA"
     assert results.rows("select amount, covered_m2 from gresb_given_figures") == [approx((200_000, 92.90304))]
 
 
@@ -64,7 +67,7 @@ def test_a_bad_row_gets_its_file_row_and_rule(build, row, rule):
 def test_doubtful_rows_are_noted(build):
     results = build(given(office(ownership=0.5), office("B", property_type_code="zzz")), "gresb_given_assets")
     notes = " ".join(results.frame("select message from notes")["message"])
-    assert "ownership of 1% or less" in notes
+    assert "was_pcov of 1% or less" in notes
     assert "no property type ZZZ" in notes
 
 

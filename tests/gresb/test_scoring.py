@@ -137,6 +137,38 @@ def test_benchmarks_fall_back_from_region_to_global_to_static(build):
     assert results.value("select score from gresb_scores") == approx(175 / 3)
 
 
+def test_changes_and_questions_are_benchmarked(build):
+    points = """
+        indicator,dimension,kind,topic,max_points,cutoff_1,cutoff_2,cutoff_3,cutoff_4
+        saving,implementation_measurement,like_for_like,energy,1,0,1%,2%,8%
+        measures,implementation_measurement,benchmarked,,1,,,,
+    """
+    # The peers' reductions run from 0 to 11%, and their measures cover 40 to 95%.
+    peers = [{"peer_id": number, "year": 2023, "geography": "US"} for number in range(12)]
+    saving = {"property_type": "OCHI", "topic": "energy", "control": "landlord"}
+    benchmarks = [peer | saving | {"change": -peer["peer_id"] / 100} for peer in peers]
+    benchmarks += [
+        peer
+        | {"property_type": "Office", "indicator": "measures", "coverage": f"{40 + 5 * peer['peer_id']}%"}
+        for peer in peers
+    ]
+    rows = [
+        office(code, year, kwh, property_type_code=code)
+        for code in ("OCHI", "OCLO")
+        for year, kwh in ((2022, 200_000), (2023, 192_000))
+    ]
+    answers = "year,indicator,coverage\n2023,measures,0.7"
+    files = given(*rows, gresb_points=points, gresb_answers=answers, gresb_benchmarks=benchmarks)
+    assert build(files, "gresb_scores").rows(
+        "select indicator, property_type_code, benchmark, points_share from gresb_benchmark_scores "
+        "where year = 2023 order by all"
+    ) == [
+        ("measures", None, "region", 0.75),
+        ("saving", "OCHI", "region", 0.5),
+        ("saving", "OCLO", "static", 0.75),
+    ]
+
+
 def test_property_type_and_geography(build):
     holdings = {
         "a": [("OCHI", "CA", 60), ("OFMO", "US", 15), ("HTL", "US", 25)],
@@ -155,11 +187,13 @@ def test_property_type_and_geography(build):
         for kind, places in (("Office", ["CA"] * 4 + ["US"]), ("Retail/Office", ["Nordics"] * 4))
         for number, place in enumerate(places)
     ]
-    results = build(given(*rows, gresb_peers=peers), "gresb_scores")
+    peers += [peer | {"peer_id": f"L{peer['peer_id']}", "legal_structure": "listed"} for peer in peers]
+    settings = '[gresb]\nlisted_entities = ["a"]'
+    results = build(given(*rows, settings=settings, gresb_peers=peers), "gresb_scores")
     assert results.rows(
         "select property_type, geography, peer_group from gresb_scores order by entity_id"
     ) == [
-        ("Office", "CA", "Office | North America | private"),
+        ("Office", "CA", "Office | North America | listed"),
         ("Retail/Office", "Nordics", None),
         ("Industrial/Office", "North America", None),
         ("Residential/Office", "Asia Pacific", None),
