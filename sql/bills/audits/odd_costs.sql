@@ -7,11 +7,12 @@ with priced as (
         abs(bills.cost / norms.usual_price - bills.quantity) as quantity_at_stake,
         case
             when bills.is_delivery then 0
-            else $material_share * (bills.end_date - bills.start_date) * norms.usual_daily
+            else limits.material_share * (bills.end_date - bills.start_date) * norms.usual_daily
         end as material_quantity
     from bills
     inner join norms on bills.account_id = norms.account_id
-    where bills.quantity > 0 and bills.cost > 0 and norms.priced_count >= $usual_bills
+    cross join limits
+    where bills.quantity > 0 and bills.cost > 0 and norms.priced_count >= limits.usual_bills
 )
 
 select
