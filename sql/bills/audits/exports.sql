@@ -9,8 +9,8 @@ select
         '{} bill(s) are negative, {:,.1f} kWh in all. They are kept as export, which earns no credit.',
         count(*), sum(quantity)
     ) as message,
-    first(source_file order by bills.start_date) as source_file,
-    first(source_row order by bills.start_date) as source_row
+    first(source_file order by start_date) as source_file,
+    first(source_row order by start_date) as source_row
 from bills
 where quantity < 0
-group by account_id, year(bills.start_date)
+group by account_id, year(start_date)
