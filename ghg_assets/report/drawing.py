@@ -19,7 +19,7 @@ _WIDTH, _HEIGHT, _FONT = 460, 290, 13
 _MOST_LABELS = 7
 _NAMESPACE = "http://www.w3.org/2000/svg"
 _STYLE = (
-    f".chart text{{font:{_FONT}px system-ui,sans-serif;fill:#46535f;stroke:none}}"
+    f".chart text{{font:{_FONT}px -apple-system,'Segoe UI',Roboto,Arial,sans-serif;fill:#46535f;stroke:none}}"
     ".chart .background,.chart path.line{fill:none}"
     ".chart .axis path{stroke:none}.chart .axis.y .guides path{stroke:#dde3e8}"
     ".chart .axis.y text{text-anchor:end}.chart .axis.x text{text-anchor:middle}"

@@ -26,6 +26,11 @@ def signed(value: float | None, decimals: int | None = None) -> str:
     return f"+{text}" if value and value > 0 and text.strip("0.") else text
 
 
+def thousands(value: float | None, like: float | None) -> str:
+    """With the decimals that suit `like`, so that a line of figures has the same."""
+    return number(None if value is None else value / 1000, decimals_for((like or 0) / 1000))
+
+
 def percent(share: float | None, decimals: int = 1) -> str:
     """A share never rounds to all or nothing unless it is."""
     if share is None:

@@ -66,6 +66,7 @@ _TYPESETTING = (
     (r"`(\w+)`", r"\1"),
     (r"(?<=[gt])CO2e\b", "CO₂e"),
     (r"(\d |per |CO₂e/|kWh/)(m|ft)2\b", r"\1\2²"),
+    (r"(\d |per )ton_hour\b", r"\1ton-hour"),
     (r"(\d |per )m3\b", r"\1m³"),
     (r"((?<![\d,.])1(?: [a-z]+){1,2})\(s\)", r"\1"),
     (r"(\d(?: [a-z]+){1,2})\(s\)", r"\1s"),

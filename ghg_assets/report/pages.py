@@ -50,7 +50,14 @@ def _template() -> "Template":
     )
     filters = (
         *(figures.number, figures.signed, figures.percent, figures.change, figures.growth, figures.counted),
-        *(figures.decimals_for, figures.significant, figures.day, figures.month, figures.quarter),
+        *(
+            figures.thousands,
+            figures.decimals_for,
+            figures.significant,
+            figures.day,
+            figures.month,
+            figures.quarter,
+        ),
         *(labels.label, labels.upper_first, labels.prose, labels.country, client_file),
     )
     environment.filters.update({function.__name__: function for function in filters})

@@ -1,10 +1,11 @@
--- One row per entity and bill finding at the top of its list. The manager sees every finding, and a client
--- those on days that count in its inventory.
+-- One row per entity and bill finding at the top of its list. The manager sees those in the years
+-- reported, and a client those on days that count in its inventory.
 with seen as (
     select
         'manager' as entity_id,
         rank
     from bill_findings
+    where end_date > make_date($base_year, 1, 1) and year(start_date) <= $reporting_year
     union
     select
         shares.entity_id,
