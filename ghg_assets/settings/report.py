@@ -16,5 +16,5 @@ class ReportSettings(Section):
     """A report calls for attention when more than this share of the year's emissions is estimated."""
     client_reports: bool = True
     """Also write one report per client, under clients/."""
-    max_sheet_rows: int = Field(default=12_000, ge=1, le=1_048_574)
+    max_sheet_rows: int = Field(default=15_000, ge=1, le=1_048_574)
     """A longer result goes to a Parquet file under tables/, and report.xlsx shows its first rows."""

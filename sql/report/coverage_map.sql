@@ -43,7 +43,7 @@ totals as (
     group by entity_id, account_id
 ),
 
-chosen as (
+chosen as materialized (
     select
         entity_id,
         account_id,
@@ -65,10 +65,20 @@ months as (
         as series (month_start)
 ),
 
-stretches as (
+counted_days as materialized (
+    select
+        chosen.entity_id,
+        chosen.account_id,
+        shares.start_date,
+        shares.end_date
+    from chosen
+    inner join accounts on chosen.account_id = accounts.account_id
+    inner join shares on chosen.entity_id = shares.entity_id and accounts.property_id = shares.property_id
+),
+
+stretches as materialized (
     select
         account_id,
-        property_id,
         month,
         start_date,
         end_date,
@@ -78,7 +88,6 @@ stretches as (
     union all
     select
         gaps.account_id,
-        gaps.property_id,
         months.month,
         greatest(gaps.start_date, months.month) as start_date,
         least(gaps.end_date, months.next_month) as end_date,
@@ -90,8 +99,8 @@ stretches as (
 
 cells as (
     select
-        chosen.entity_id,
-        chosen.account_id,
+        counted_days.entity_id,
+        counted_days.account_id,
         stretches.month,
         case
             when bool_or(stretches.basis = 'empty') then 'missing'
@@ -100,15 +109,13 @@ cells as (
             when bool_or(stretches.basis in ('actual', 'utility_estimate')) then 'partly'
             else 'estimated'
         end as state
-    from chosen
-    inner join stretches on chosen.account_id = stretches.account_id
-    inner join shares
+    from counted_days
+    inner join stretches
         on
-            chosen.entity_id = shares.entity_id
-            and stretches.property_id = shares.property_id
-            and stretches.start_date < shares.end_date
-            and stretches.end_date > shares.start_date
-    group by chosen.entity_id, chosen.account_id, stretches.month
+            counted_days.account_id = stretches.account_id
+            and counted_days.end_date > stretches.start_date
+            and counted_days.start_date < stretches.end_date
+    group by counted_days.entity_id, counted_days.account_id, stretches.month
 ),
 
 strips as (
