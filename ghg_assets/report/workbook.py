@@ -30,7 +30,8 @@ _FOR_THE_MANAGER = (
 def _build(ctx: Context) -> Built:
     year = reporting_year(ctx)
     names = ctx.read(PROPERTIES, "property_id", "name").rename({"name": _PROPERTY_NAME.name})
-    pages, contents, glossary = [], [], []
+    pages, contents = [], []
+    glossary: list[tuple[str, ...]] = []
     for sheet in SHEETS:
         rows = _rows(ctx, sheet, year, names)
         if rows.height:

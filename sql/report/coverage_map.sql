@@ -48,7 +48,7 @@ chosen as materialized (
         entity_id,
         account_id,
         count(*) over (partition by entity_id) as total,
-        count(*) filter (where empty_days > 0) over (partition by entity_id) as with_empty_days,
+        count(if(empty_days > 0, 1, null)) over (partition by entity_id) as with_empty_days,
         row_number() over (
             partition by entity_id
             order by empty_days desc, estimated_kgco2e desc, location_tco2e desc, account_id asc

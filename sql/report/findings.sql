@@ -34,7 +34,7 @@ select
         findings.message
     ) as message,
     count(*) over (partition by seen.entity_id) as total,
-    count(*) filter (where findings.severity = 'high') over (partition by seen.entity_id) as serious,
+    count(if(findings.severity = 'high', 1, null)) over (partition by seen.entity_id) as serious,
     row_number() over (
         partition by seen.entity_id
         order by list_position(['high', 'medium', 'low'], findings.severity), findings.rank

@@ -9,7 +9,7 @@ select
     outliers.highest,
     outliers.is_scored,
     count(*) over (partition by outliers.entity_id) as total,
-    count(*) filter (where not outliers.is_scored) over (partition by outliers.entity_id) as unexplained,
+    count(if(not outliers.is_scored, 1, null)) over (partition by outliers.entity_id) as unexplained,
     row_number() over (
         partition by outliers.entity_id
         order by outliers.is_scored, outliers.partners_id, outliers.topic, outliers.measure

@@ -21,10 +21,12 @@ where
     checks.failed_rows > 0
     and (checks.partition_year is null or checks.partition_year between steps.first_year and $reporting_year)
 group by checks.table_name, checks.description
-union all by name
+union all
 select distinct
     'manager' as entity_id,
-    notes.message
+    null as table_name,
+    notes.message,
+    null as failed_rows
 from notes
 inner join steps on notes.step = steps.step
 where notes.partition_year is null or notes.partition_year between steps.first_year and $reporting_year

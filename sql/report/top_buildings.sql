@@ -9,7 +9,7 @@ select
     buildings.excess_tco2e,
     matches.proxy is not null as is_proxy,
     count(*) over (partition by buildings.entity_id) as total,
-    count(*) filter (where buildings.carbon_misalignment_year <= $reporting_year)
+    count(if(buildings.carbon_misalignment_year <= $reporting_year, 1, null))
         over (partition by buildings.entity_id) as above_now,
     count(matches.proxy) over (partition by buildings.entity_id) as proxies
 from act_buildings as buildings

@@ -14,7 +14,7 @@ with ranked as (
         row_number() over (
             partition by entity_id order by tco2e_per_1000_ft2 desc nulls last, property_id asc
         ) as intensity_rank,
-        count(*) filter (where coalesce(effective_area_ft2, 0) = 0) over (partition by entity_id)
+        count(if(coalesce(effective_area_ft2, 0) = 0, 1, null)) over (partition by entity_id)
             as without_area
     from property_inventory
     where reporting_year = $reporting_year and year = $reporting_year and mean_share > 0
