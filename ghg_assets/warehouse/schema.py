@@ -67,7 +67,7 @@ def _create(store: Store, tables: Sequence[Table]) -> None:
         columns = ", ".join(f"{quoted(column.name)} {column.sql_type}" for column in table.columns)
         store.connection.execute(f"create or replace table {store.path(table.name)} ({columns})")
     if WAREHOUSE_INFO in changed:
-        info = pl.DataFrame({"format_version": [FORMAT_VERSION], "product_version": [__version__]})
+        info = pl.DataFrame([(FORMAT_VERSION, __version__, None, None)], WAREHOUSE_INFO.schema, orient="row")
         store.insert(WAREHOUSE_INFO, info)
     elif changed:
         store.delete(TABLE_VERSIONS, table_name=[table.name for table in changed])

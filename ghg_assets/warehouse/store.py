@@ -10,6 +10,8 @@ import polars as pl
 
 from ghg_assets.tables.model import Partitioning, Table
 
+ROW_GROUP = 122_880
+
 T = TypeVar("T")
 Row = tuple[Any, ...]
 
@@ -22,6 +24,12 @@ def quoted(name: str) -> str:
 def literal(value: object) -> str:
     """Text for the few statements that take no parameters, such as ATTACH."""
     return "'" + str(value).replace("'", "''") + "'"
+
+
+def _in_row_groups(frame: pl.DataFrame) -> object:
+    """DuckDB gives each Arrow batch to one thread, so a large frame is cut to its size of row group."""
+    table = frame.to_arrow()
+    return table.from_batches(table.to_batches(ROW_GROUP), table.schema)
 
 
 class Store:
@@ -38,7 +46,7 @@ class Store:
         frames = {key: value for key, value in given.items() if isinstance(value, pl.DataFrame)}
         used = set(re.findall(r"\$([a-z_]\w*)", re.sub("--.*", "", text)))
         for key, frame in frames.items():
-            self.connection.register(key, frame.to_arrow())
+            self.connection.register(key, _in_row_groups(frame))
         try:
             return self.connection.execute(text, {key: given[key] for key in used}).pl()
         finally:
@@ -70,7 +78,10 @@ class Store:
 
     def insert(self, table: Table, frame: pl.DataFrame) -> None:
         if frame.height:
-            self.query(f"insert into {self.path(table.name)} by name select * from _rows", _rows=frame)
+            path = self.path(table.name)
+            # In the table's own order, since the insert is by position.
+            columns = frame.select(self.connection.table(path).columns)
+            self.connection.from_arrow(_in_row_groups(columns)).insert_into(path)
 
     def delete(self, table: Table, **match: object) -> None:
         """Delete the rows whose columns have these values, or one of a list of values."""
