@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import fields, replace
+from itertools import product
 from typing import TypeVar
 
 import polars as pl
@@ -69,6 +70,7 @@ def _tables(ctx: Context) -> Built:
                 company, plans.filter(entity_id=entity), outlooks.by_entity.get(entity)
             )
         _note_data(ctx, measured, pathways)
+        _note_stated(ctx, companies)
         yield ACT_ENERGY, measured.energy
         yield ACT_BUILDINGS, outlooks.buildings
         yield ACT_PATHS, _paths(ctx, companies, measured)
@@ -193,3 +195,12 @@ def _note_data(ctx: Context, measured: Measured, pathways: pl.DataFrame) -> None
         ctx.note(
             f"{lead} {late:,} pathway(s) start after {ctx.year}. Their first value stands for earlier years."
         )
+
+
+def _note_stated(ctx: Context, companies: dict[str, Company]) -> None:
+    for (entity, company), boundary in product(companies.items(), BOUNDARY.choices):
+        if boundary != MANAGED and len(stated := company.stated(boundary)) > 1:
+            ctx.note(
+                f"ACT {ctx.year}: the current targets of {entity} for `{boundary}` give different values of "
+                f"current_kgco2e_m2. The broadest one's, {stated[0]:g}, was used."
+            )

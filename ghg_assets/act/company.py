@@ -40,8 +40,14 @@ class Company:
     def current(self, boundary: str) -> float | None:
         if boundary == MANAGED:
             return self.intensities.get(self.year)
-        given = (target.current_kgco2e_m2 for target in self.targets if target.boundary == boundary)
-        return next((value for value in given if value is not None), None)
+        return next(iter(self.stated(boundary)), None)
+
+    def stated(self, boundary: str) -> list[float]:
+        """The distinct current intensities typed, broadest target first. A past target's may be its result."""
+        given = [t for t in self.targets if t.boundary == boundary and t.current_kgco2e_m2 is not None]
+        ahead = sorted((t for t in given if t.target_year > self.year), key=lambda t: -t.coverage)
+        latest = sorted(given, key=lambda t: t.target_year)[-1:]
+        return list(dict.fromkeys(t.current_kgco2e_m2 or 0.0 for t in ahead or latest))
 
     def current_targets(self, boundary: str) -> dict[int, float]:
         """By year, the targets still ahead. Of two in one year, the one that covers more counts."""

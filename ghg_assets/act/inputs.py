@@ -52,12 +52,6 @@ def _targets(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
         "set_in {set_in} is after target_year {target_year}",
         "Correct it.",
     )
-    refuse(
-        rows.with_columns(first=current.drop_nulls().first().over("entity_id", "boundary")),
-        (pl.col("boundary") != MANAGED) & (current != pl.col("first")),
-        "current_kgco2e_m2 is {current_kgco2e_m2:g}, but an earlier row gives {first:g} for `{boundary}`",
-        "Give the reporting year's intensity. A past target's result goes in achieved_kgco2e_m2.",
-    )
     if rows.filter(current.is_not_null(), boundary=MANAGED).height:
         ctx.note(
             "The managed buildings' intensity comes from the bills, not from current_kgco2e_m2 in targets."

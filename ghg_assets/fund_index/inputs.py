@@ -5,6 +5,7 @@ import polars as pl
 from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed, refuse_unknown
 from ghg_assets.pipeline.context import Context
 from ghg_assets.tables.funds import FUND_QUARTERS, FUNDS
+from ghg_assets.wording import some_of
 
 MONTH_FORMAT = "%Y-%m"
 IS_QUARTER_END = pl.col("month").dt.month() % 3 == 0
@@ -49,13 +50,17 @@ def refine_quarters(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
 def refine_months(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
     _refuse_unknown_funds(ctx, rows)
     refuse_repeats(rows, ("fund_id", "month"))
+    missing = _missing_navs(ctx, rows)
     refuse(
-        _missing_navs(ctx, rows),
+        _gaps(missing.filter(~pl.col("is_skipped"))),
         pl.lit(True),
         "fund {fund_id} has no NAV for {missing}",
         "Add the NAV. If the fund values only at quarter ends, set its valuation to quarterly in funds.csv; "
         "if it gave none that quarter, set nav_reported to false in fund_quarters.csv.",
     )
+    if missing.height:
+        gaps = some_of(f"{row['fund_id']} in {row['missing']}" for row in _gaps(missing).rows(named=True))
+        ctx.note(f"No NAV in a quarter that the fund skipped, so no return then or just after: {gaps}.")
     return rows
 
 
@@ -82,17 +87,20 @@ def _refuse_unknown_funds(ctx: Context, rows: pl.DataFrame) -> None:
 
 
 def _missing_navs(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
-    """One row per gap, placed at its own blank row or else at the row after it."""
+    """One row per month that lacks its NAV, placed at its own blank row or else at the row after it."""
     due = _months_due(rows, quarterly_valuers(ctx, rows))
     due = due.join(rows, on=["fund_id", "month"], how="left").sort("fund_id", "month")
-    gaps = due.with_columns(
+    missing = due.with_columns(
         pl.col("source_file", "source_row").backward_fill().over("fund_id"),
         gap=pl.col("nav").is_not_null().cum_sum(),
     ).filter(pl.col("nav").is_null() & pl.col("is_due"))
+    return _with_skipped(missing, ctx.read(FUND_QUARTERS, "fund_id", "quarter", "nav_reported"))
+
+
+def _gaps(missing: pl.DataFrame) -> pl.DataFrame:
     first, last = (end.dt.strftime(MONTH_FORMAT) for end in (pl.col("month").min(), pl.col("month").max()))
     return (
-        _undeclared(gaps, ctx.read(FUND_QUARTERS, "fund_id", "quarter", "nav_reported"))
-        .sort("fund_id", "month")
+        missing.sort("fund_id", "month")
         .group_by("fund_id", "gap")
         .agg(
             pl.col("source_file", "source_row").first(),
@@ -113,15 +121,16 @@ def _months_due(rows: pl.DataFrame, quarterly: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _undeclared(gaps: pl.DataFrame, quarters: pl.DataFrame) -> pl.DataFrame:
-    """Leave out the quarters that the fund is known to have skipped: the review deals with those."""
+def _with_skipped(missing: pl.DataFrame, quarters: pl.DataFrame) -> pl.DataFrame:
+    """Mark the quarters that the fund is known to have skipped: the review deals with those."""
     starts = quarters.group_by("fund_id").agg(first_quarter=pl.col("quarter").min())
-    skipped = (pl.col("quarter") >= pl.col("first_quarter")) & ~pl.col("nav_reported").fill_null(False)
+    # A quarter that no fund has reported yet is not one that this fund skipped.
+    under_review = pl.col("quarter").is_between("first_quarter", pl.lit(quarters["quarter"].max(), pl.String))
     return (
-        gaps.with_columns(quarter=_quarter(pl.col("month")))
+        missing.with_columns(quarter=_quarter(pl.col("month")))
         .join(quarters, on=["fund_id", "quarter"], how="left")
         .join(starts, on="fund_id", how="left")
-        .filter(~skipped.fill_null(False))
+        .with_columns(is_skipped=under_review.fill_null(False) & ~pl.col("nav_reported").fill_null(False))
     )
 
 

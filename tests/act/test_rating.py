@@ -14,6 +14,7 @@ from tests.act.portfolios import Portfolio, note, scores
 
 HEADER = "indicator,question,level,business_model\n"
 TARGETS = "entity_id,boundary,base_year,base_kgco2e_m2,target_year,target_kgco2e_m2,current_kgco2e_m2\n"
+ONE_YEAR = "reporting_year = 2020\nwindow_years = 1"
 # In percent, from the methodology's matrices.
 SUB_WEIGHTS = {
     **{number: [100] for number in ("3.1", "5.1", "5.2", "8.2", "8.3")},
@@ -87,6 +88,15 @@ def test_answers_alone_give_a_rating(build):
     assert inputs["levels"] == {"1": "next_practice", "2": None, "3": "aligned"}
 
 
+def test_a_past_target_may_state_its_result_and_current_ones_that_disagree_are_noted(build):
+    rows = ",own,2010,80,2016,70,72\n,own,2015,50,2025,40,45\n,own,2015,50,2035,30,44\n"
+    results = build({"targets.csv": TARGETS + rows, "portfolio.toml": ONE_YEAR}, "act")
+    inputs = json.loads(results.value("select inputs from act_indicators where indicator = '1.6'"))
+    assert inputs["kgco2e_m2"] == {"own 2016": 72, "own 2025": 45, "own 2035": 45}
+    assert scores(results)["1.6"] == approx(0.75)
+    assert "45, was used" in results.value("select message from notes where message like '%different%'")
+
+
 def test_performance_is_at_least_1_and_a_narrative_needs_four_marks(build):
     results = answered(build, "5.1,1,basic,\nnarrative,1,20,\n")
     assert results.rows("select rating, performance, narrative from act_rating") == [("1", 1, None)]
@@ -104,7 +114,6 @@ def test_performance_is_at_least_1_and_a_narrative_needs_four_marks(build):
         ("act_answers", "5.1,1,basic,x\n5.1,1,aligned,y", "row 3: .*already in"),
         ("targets", ",managed,2020,50,2020,40,", "row 2: target_year 2020 is not after"),
         ("targets", "nobody,managed,2020,50,2030,40,", "row 2: entity_id 'nobody'"),
-        ("targets", ",own,2020,50,2030,40,45\n,own,2020,50,2035,30,44", "row 3: current_kgco2e_m2 is 44"),
         ("targets", ",own,2020,50,2030,40,\n,own,2019,50,2030,30,", "row 3: .*already in"),
     ],
 )

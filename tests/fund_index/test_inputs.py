@@ -13,6 +13,10 @@ YEAR_OF_FACTS = quarters("2022Q1", [{}] * 4)
             {"fund_months": months("2022-01", [1, None, 1, 1]), "fund_quarters": YEAR_OF_FACTS},
             r"fund_months.csv, row 3: fund A has no NAV for 2022-02\.",
         ),
+        (
+            {"fund_months": months("2022-12", [1, 1, None, 1]), "fund_quarters": YEAR_OF_FACTS},
+            "fund A has no NAV for 2023-02",
+        ),
         ({"fund_months": months("2022-02", [1, 1, None, None, 1, 1])}, "A has no NAV for 2022-04 to 2022-05"),
         ({"fund_months": months("2022-03", [1, *[None] * 5, 1])}, r"A has no NAV for 2022-06\."),
         ({"fund_months": months("2022-01", [1, 1, ""])}, "row 4: fund A has no NAV for 2022-03"),

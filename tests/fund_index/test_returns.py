@@ -72,10 +72,10 @@ def test_no_period_spans_a_skipped_quarter(build):
         fund_quarters=quarters("2022Q1", [{}, None, {}, {}]),
         fund_months=months("2021-12", [*[100] * 4, None, None, None, *[100] * 6]),
     )
-    found = build(inputs, "fund_returns").rows(
-        "select quarter, period from fund_period_returns order by quarter"
-    )
+    results = build(inputs, "fund_returns")
+    found = results.rows("select quarter, period from fund_period_returns order by quarter")
     assert found == [("2022Q1", "quarter"), ("2022Q4", "quarter")]
+    assert "A in 2022-04 to 2022-06" in results.value("select message from notes")
 
 
 def test_base_dates_and_longer_periods(build):
