@@ -43,7 +43,7 @@ class Company:
         return next(iter(self.stated(boundary)), None)
 
     def stated(self, boundary: str) -> list[float]:
-        """The distinct current intensities typed, broadest target first. A past target's may be its result."""
+        """The current intensities typed, broadest target first. A past target's may be its result."""
         given = [t for t in self.targets if t.boundary == boundary and t.current_kgco2e_m2 is not None]
         ahead = sorted((t for t in given if t.target_year > self.year), key=lambda t: -t.coverage)
         latest = sorted(given, key=lambda t: t.target_year)[-1:]

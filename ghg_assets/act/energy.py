@@ -54,23 +54,23 @@ def measure(ctx: Context) -> Measured:
         delivered=DELIVERED,
         delivery_wait_days=years("delivery_wait_days"),
     )
-    known = {
-        "account_years": account_years,
-        "meters": meters,
-        "areas": ctx.sql("act/floor_areas", shares=shares),
-    }
+    areas = ctx.sql("act/floor_areas", shares=shares)
     energy = ctx.sql(
         "act/building_energy",
-        used=_used(ctx, shares, factors),
+        metered=_by_energy(_used(ctx, shares, factors), account_years, meters),
         rates=factors_per_kwh(factors),
-        missing=ctx.sql("act/missing_energy", shares=shares, **known),
+        missing=ctx.sql("act/missing_energy", shares=shares, account_years=account_years, meters=meters),
         tenant_gaps=ctx.sql("act/tenant_gaps", meters=meters, common_share=settings.common_area_share),
         manager=MANAGER,
         estimate=ctx.settings.estimate,
-        **known,
+        areas=areas,
     )
     buildings = ctx.sql(
-        "act/building_years", energy=energy, min_completeness=settings.min_building_completeness, **known
+        "act/building_years",
+        energy=energy,
+        min_completeness=settings.min_building_completeness,
+        areas=areas,
+        meters=meters,
     )
     counted = buildings.filter(pl.col("left_out").is_null())
     companies = ctx.sql("act/company_years", buildings=buildings, min_billed_share=settings.min_billed_share)
@@ -105,12 +105,38 @@ def _with_whole_years(ctx: Context, shares: pl.DataFrame) -> pl.DataFrame:
 def _used(ctx: Context, shares: pl.DataFrame, factors: pl.DataFrame) -> pl.DataFrame:
     """Each account's weighted use, with the year's own factor. The inventory has it for its own window."""
     in_inventory = (pl.col("year") >= ctx.base_year) & (pl.col("entity_id") != WHOLE_YEAR)
-    others = net_use(ctx, CONSUMPTION, shares.filter(~in_inventory), ctx.read(ACCOUNT_SCOPES))
-    estimated = (pl.col("estimated_quantity") / pl.col("quantity")).fill_nan(0) * pl.col("energy_ekwh")
-    used = (
-        pl.concat([ctx.read(ACCOUNT_EMISSIONS, *USE), others.select(USE)], how="vertical_relaxed")
-        .join(factors.select("year", "account_id", "location_kgco2e_per_unit"), on=["year", "account_id"])
-        .with_columns(estimated_ekwh=estimated)
+    scopes = ctx.read(ACCOUNT_SCOPES).filter(pl.col("utility").is_in(ENERGY_UTILITIES))
+    # Year by year, so that each query skips the rest of `consumption`.
+    others = (
+        net_use(ctx, CONSUMPTION, of_year, scopes).select(USE)
+        for of_year in shares.filter(~in_inventory).partition_by("year")
     )
+    used = pl.concat(
+        [ctx.sql("act/inventory_use", energies=list(ENERGY_UTILITIES)), *others], how="vertical_relaxed"
+    ).join(factors.select("year", "account_id", "location_kgco2e_per_unit"), on=["year", "account_id"])
     require_factors(ctx, used.filter(pl.col("location_kgco2e_per_unit").is_null(), pl.col("quantity") > 0))
     return used
+
+
+def _by_energy(used: pl.DataFrame, account_years: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
+    """One row per entity, property, year and energy: the sums over its accounts."""
+    ekwh, quantity = pl.col("energy_ekwh"), pl.col("quantity")
+    estimated = (pl.col("estimated_quantity") / quantity).fill_nan(0) * ekwh
+    in_tenant_space = pl.col("account_id").is_in(meters.filter(space="tenant_space")["account_id"].implode())
+    known = account_years.select("account_id", "year", "is_untracked", "billed_share")
+    return (
+        used.join(known, on=["account_id", "year"], how="left")
+        .select(
+            *BUILDING_YEAR,
+            "utility",
+            metered_ekwh=ekwh,
+            kgco2e=quantity * pl.col("location_kgco2e_per_unit"),
+            estimated_ekwh=estimated,
+            tenant_estimated_ekwh=estimated * pl.col("scope").is_null(),
+            tenant_space_ekwh=ekwh * in_tenant_space,
+            tracked_ekwh=ekwh * ~pl.col("is_untracked").fill_null(False),
+            billed_ekwh=ekwh * pl.col("billed_share"),
+        )
+        .group_by(*BUILDING_YEAR, "utility")
+        .sum()
+    )

@@ -54,6 +54,8 @@ PATHWAY_COUNTRIES = Source(
 
 def reference_pathways(ctx: Context, zones: pl.DataFrame, countries: pl.DataFrame) -> pl.DataFrame:
     """Rows of `pathways`, each with the grid factor, `kgco2e_kwh`, that it assumes."""
+    if zones.is_empty() and countries.is_empty():
+        return pl.DataFrame(schema={KGCO2E_KWH.name: pl.Float64})
     _check_zones(zones)
     _check_countries(countries, zones)
     return ctx.sql("act/reference_pathways", zones=zones, countries=countries)

@@ -9,11 +9,14 @@ from ghg_assets.tables.shared import MANAGER
 
 
 def build_carbon(ctx: Context) -> Built:
+    if ctx.read(FUND_QUARTERS, "fund_id").is_empty():
+        return
     funds = ctx.sql("fund_index/fund_carbon", manager=MANAGER)
-    if funds.is_empty() and ctx.read(FUND_QUARTERS, "fund_id").height:
+    if funds.is_empty():
         ctx.note(
             "No carbon beside return: it needs a fund that is an entity in holdings.csv, "
             "with bills and a GAV in the reporting year."
         )
+        return
     yield FUND_CARBON, funds
     yield FUND_INDEX_CARBON, ctx.sql("fund_index/fund_index_carbon", **parameters().limits())

@@ -48,6 +48,8 @@ def refine_quarters(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def refine_months(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
+    if rows.is_empty():
+        return rows
     _refuse_unknown_funds(ctx, rows)
     refuse_repeats(rows, ("fund_id", "month"))
     missing = _missing_navs(ctx, rows)

@@ -28,7 +28,8 @@ def build_releases(ctx: Context) -> Built:
         )
     elif eligibility.height:
         yield from _release(ctx, eligibility)
-    yield FUND_REVISIONS, ctx.sql("fund_index/fund_revisions", tolerance=TOLERANCE)
+    if ctx.read(FUND_RELEASES, "release").height > 1:
+        yield FUND_REVISIONS, ctx.sql("fund_index/fund_revisions", tolerance=TOLERANCE)
 
 
 def _release(ctx: Context, eligibility: pl.DataFrame) -> Built:

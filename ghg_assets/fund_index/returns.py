@@ -23,9 +23,12 @@ PERIODS = pl.DataFrame(
 
 
 def build_returns(ctx: Context) -> Built:
+    navs = ctx.read(FUND_MONTHS)
+    if navs.is_empty():
+        return
     rows = ctx.sql(
         "fund_index/fund_returns",
-        quarterly_valuers=quarterly_valuers(ctx, ctx.read(FUND_MONTHS)),
+        quarterly_valuers=quarterly_valuers(ctx, navs),
         capital_employed_from=parameters().capital_employed_from,
     )
     refuse(
@@ -50,6 +53,8 @@ def build_returns(ctx: Context) -> Built:
 
 
 def build_index(ctx: Context) -> Built:
+    if ctx.read(FUND_RETURNS, "month").is_empty():
+        return
     index = ctx.sql(
         "fund_index/fund_index",
         constituents=ctx.sql("fund_index/constituents"),

@@ -1,24 +1,5 @@
 -- One row per entity, property, year and energy: whole-building use, from meters and what they miss.
-with metered as (
-    select
-        used.entity_id,
-        used.property_id,
-        used.year,
-        used.utility,
-        sum(used.energy_ekwh) as metered_ekwh,
-        sum(used.quantity * used.location_kgco2e_per_unit) as kgco2e,
-        sum(used.estimated_ekwh) as estimated_ekwh,
-        sum(if(used.scope is null, used.estimated_ekwh, 0)) as tenant_estimated_ekwh,
-        sum(if(meters.space = 'tenant_space', used.energy_ekwh, 0)) as tenant_space_ekwh,
-        sum(if(account_years.is_untracked, 0, used.energy_ekwh)) as tracked_ekwh,
-        sum(used.energy_ekwh * account_years.billed_share) as billed_ekwh
-    from used
-    left join meters on used.account_id = meters.account_id
-    left join account_years on used.account_id = account_years.account_id and used.year = account_years.year
-    group by used.entity_id, used.property_id, used.year, used.utility
-),
-
-supplied as (
+with supplied as (
     select
         areas.entity_id,
         areas.property_id,

@@ -8,21 +8,34 @@ with held as (
         sum(if(end_date > make_date(year, 12, 31), share, 0)) as closing_share
     from shares
     group by entity_id, property_id, year
+),
+
+sized as (
+    select
+        held.*,
+        properties.asset_class,
+        properties.area_m2
+    from held
+    inner join properties on held.property_id = properties.property_id
+    where held.mean_share > 0
+),
+
+usual as (
+    select
+        entity_id,
+        avg(nullif(area_m2, 0)) as area_m2
+    from sized
+    group by entity_id
 )
 
 select
-    held.entity_id,
-    held.property_id,
-    held.year,
-    properties.asset_class,
-    held.mean_share * nullif(properties.area_m2, 0) as effective_area_m2,
-    held.closing_share * properties.area_m2 as closing_area_m2,
+    sized.entity_id,
+    sized.property_id,
+    sized.year,
+    sized.asset_class,
+    sized.mean_share * nullif(sized.area_m2, 0) as effective_area_m2,
+    sized.closing_share * sized.area_m2 as closing_area_m2,
     -- A building of unknown size still counts against coverage, as one of the mean size.
-    held.mean_share * coalesce(
-        nullif(properties.area_m2, 0),
-        avg(nullif(properties.area_m2, 0)) over (partition by held.entity_id),
-        1
-    ) as weight_m2
-from held
-inner join properties on held.property_id = properties.property_id
-where held.mean_share > 0
+    sized.mean_share * coalesce(nullif(sized.area_m2, 0), usual.area_m2, 1) as weight_m2
+from sized
+inner join usual on sized.entity_id = usual.entity_id

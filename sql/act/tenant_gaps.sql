@@ -1,4 +1,4 @@
--- One row per property and energy: the shares of its floor that tenants occupy with and without data.
+-- One row per property and energy with no whole-building meter: tenants' floor shares, with and without data.
 with spaces as (
     select
         property_id,
@@ -18,9 +18,9 @@ with spaces as (
 select
     property_id,
     utility,
-    if(is_whole or has_unsized_tenants, null, nullif(metered_share, 0)) as metered_share,
+    if(has_unsized_tenants, null, nullif(metered_share, 0)) as metered_share,
     case
-        when is_whole or not serves_tenants then 0
+        when not serves_tenants then 0
         when has_unsized_tenants or (utility != 'electricity' and metered_share > 0) then silent_share
         -- Areas are rounded, so a sliver left over is not a tenant.
         else greatest(
@@ -29,3 +29,4 @@ select
         )
     end as unmetered_share
 from spaces
+where not is_whole

@@ -84,7 +84,7 @@ def test_a_building_that_cannot_be_judged_lowers_the_score_and_not_the_intensity
 
 
 def with_tenants(settings=""):
-    p = Portfolio(settings)
+    p = Portfolio(f"window_years = 1\n{settings}")
     p.building("peer", yearly(100_000, [2020]), use="hotel")
     for name, use in (("none", "hotel"), ("like", "office"), ("some", "office"), ("all", "office")):
         p.building(name, yearly(10_000, [2020]), use=use, space="common_area,250")

@@ -156,6 +156,10 @@ def test_crrems_worked_examples(build):
         ) == approx(
             (expected["kgco2e_m2_2024"], expected["kgco2e_m2_2050"], expected["misalignment_year"]), abs=0.01
         )
+        # CRREM adds energy made on site, which no bill shows.
+        on_site = asset["kwh"].get("renew_consumed", 0) + asset["kwh"].get("renew_exported", 0)
+        (bought,) = building(results, asset["id"], "kwh_m2")
+        assert bought + on_site / asset["area_m2"] == approx(expected["eui"], abs=0.01)
     expected = examples["portfolio_expected"]
     found = [
         path(results, "manager", name)[2024]

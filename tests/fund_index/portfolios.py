@@ -3,6 +3,8 @@
 import csv
 import io
 
+from tests import support
+
 # Non-cash GAV and direct value are both 1,000 million, so 10 million is one percentage point.
 PASSING = {
     "structure": "open",
@@ -58,6 +60,12 @@ def index_files(navs, first_month="2021-12", last_quarter="2022Q1", **columns):
         fund_quarters=[row for name in navs for row in quarters(last_quarter, [{}], name)],
         fund_months=[row for name in navs for row in months(first_month, navs[name], name, **columns)],
     )
+
+
+def built(tmp_path_factory, inputs, *tables):
+    """For fixtures that several tests share."""
+    scratch = tmp_path_factory.mktemp("funds")
+    return support.build(support.write(scratch / "portfolio", inputs), scratch / "out", *tables)
 
 
 def _text(rows):

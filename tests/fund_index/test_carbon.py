@@ -1,6 +1,7 @@
 import pytest
 
-from tests.fund_index.portfolios import index_files
+from tests import support
+from tests.fund_index.portfolios import built, index_files
 
 NAVS = [100] * 12 + [110]
 
@@ -9,7 +10,7 @@ def portfolio(owners, navs):
     """Each owner holds a quarter of a building that emits 4,200 tonnes. Each fund's GAV is 1,050 million."""
     return {
         **index_files(navs, last_quarter="2022Q4"),
-        "portfolio.toml": "reporting_year = 2022\nestimate = false\n",
+        "portfolio.toml": "reporting_year = 2022\nwindow_years = 1\nestimate = false\n",
         "properties.csv": "property_id,country,region,area_ft2\nP,CA,ON,100000\n",
         "accounts.csv": "account_id,property_id,utility\nE,P,electricity\n",
         "bills/bills.csv": "account_id,start_date,end_date,quantity,unit\n"
@@ -18,6 +19,12 @@ def portfolio(owners, navs):
         "holdings.csv": "entity_id,property_id,equity_share\n"
         + "".join(f"{name},P,0.25\n" for name in owners),
     }
+
+
+@pytest.fixture(scope="module")
+def warehouse(tmp_path_factory):
+    """Each case rebuilds only what it changes."""
+    return built(tmp_path_factory, {}, "funds")
 
 
 @pytest.mark.parametrize(
@@ -32,8 +39,10 @@ def portfolio(owners, navs):
         ),
     ],
 )
-def test_carbon_beside_return(build, owners, largest, expected):
-    results = build(portfolio(owners, {"A": largest, "B": NAVS, "C": NAVS, "D": NAVS}), "fund_carbon")
+def test_carbon_beside_return(warehouse, owners, largest, expected):
+    navs = {"A": largest, "B": NAVS, "C": NAVS, "D": NAVS}
+    support.write(warehouse.engine.portfolio.folder, portfolio(owners, navs))
+    results = warehouse.again("fund_carbon")
     assert results.rows(
         "select fund_id, location_tco2e_per_cad_million, net_return from fund_carbon order by fund_id"
     ) == [(name, pytest.approx(1), pytest.approx(0.1)) for name in owners]

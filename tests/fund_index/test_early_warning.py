@@ -1,45 +1,63 @@
 import pytest
 
-from tests.fund_index.portfolios import TOO_MUCH_DEVELOPMENT, files, quarters
+from tests.fund_index.portfolios import TOO_MUCH_DEVELOPMENT, built, files, fund, quarters
 
 
 def geared(*millions):
     return [{"debt": amount * 1e6} for amount in millions]
 
 
-@pytest.mark.parametrize(
-    ("changes", "expected"),
-    [
-        ([{}], (None, 0, None, 0)),
-        ([{}, TOO_MUCH_DEVELOPMENT, TOO_MUCH_DEVELOPMENT], ("development_share", 2, "2023Q1", 50e6)),
-        ([{}, {"canada_direct_value": 870e6}], ("canada_share", 1, "2023Q1", 30e6)),
-        ([{}, {"gav": 150e6, "development_value": 0}], ("gav", 1, "2023Q1", 0.01)),
-        # Three breaches: 2023Q3 must pass, and its window holds 40, 40, 46, 46, 46, which leaves 22%.
-        (geared(400, 400, 400, 460, 460, 460), ("leverage", 3, "2023Q3", 240e6)),
-        # Passing now. The mean first exceeds 40% with four quarters of 46%, in 2024Q1.
-        (geared(300, 300, 300, 300, 300, 460), ("leverage", 0, "2024Q4", 60e6)),
-        # In breach at 41.7%, but one more quarter of 25% brings the mean to 37.5%.
-        (geared(300, 700, 250), ("leverage", 2, None, 0)),
-        # Even with no debt the window holds 40, 40, 90, 90, 90.
-        (geared(400, 400, 400, 900, 900, 900), ("leverage", 3, "2023Q3", None)),
-    ],
-)
-def test_exclusion_quarter_and_cure(build, changes, expected):
-    results = build(files(fund_quarters=quarters("2022Q1", changes)), "fund_warnings")
-    assert results.rows(
-        "select rule, quarters_in_breach, exclusion_quarter, cure_cad from fund_warnings"
-    ) == [expected]
+OUTLOOKS = [
+    ([{}], (None, 0, None, 0)),
+    ([{}, TOO_MUCH_DEVELOPMENT, TOO_MUCH_DEVELOPMENT], ("development_share", 2, "2023Q4", 50e6)),
+    ([{}, {"canada_direct_value": 870e6}], ("canada_share", 1, "2024Q1", 30e6)),
+    ([{}, {"gav": 150e6, "development_value": 0}], ("gav", 1, "2024Q1", 0.01)),
+    # Three breaches: 2023Q3 must pass, and its window holds 40, 40, 46, 46, 46, which leaves 22%.
+    (geared(400, 400, 400, 460, 460, 460), ("leverage", 3, "2023Q3", 240e6)),
+    # Passing now. The mean first exceeds 40% with four quarters of 46%, in 2024Q1.
+    (geared(300, 300, 300, 300, 300, 460), ("leverage", 0, "2024Q4", 60e6)),
+    # In breach at 41.7%, but one more quarter of 25% brings the mean to 37.5%.
+    (geared(300, 700, 250), ("leverage", 2, None, 0)),
+    # Even with no debt the window holds 40, 40, 90, 90, 90.
+    (geared(400, 400, 400, 900, 900, 900), ("leverage", 3, "2023Q3", None)),
+]
 
 
-@pytest.mark.parametrize(("short_by", "stays"), [(0, True), (0.01, False)])
-def test_the_leverage_cure_is_just_enough(build, short_by, stays):
+@pytest.fixture(scope="module")
+def warnings(tmp_path_factory):
+    """Every fund's latest quarter is 2023Q2."""
+    starts = ["2023Q2", "2023Q1", "2022Q4", "2022Q3", "2022Q2", "2022Q1"]
+    facts = [
+        row
+        for number, (changes, _) in enumerate(OUTLOOKS)
+        for row in quarters(starts[len(changes) - 1], changes, f"F{number}")
+    ]
+    funds = [fund(f"F{number}") for number in range(len(OUTLOOKS))]
+    return built(tmp_path_factory, files(funds=funds, fund_quarters=facts), "fund_warnings")
+
+
+@pytest.mark.parametrize("number", range(len(OUTLOOKS)))
+def test_exclusion_quarter_and_cure(warnings, number):
+    assert warnings.rows(
+        "select rule, quarters_in_breach, exclusion_quarter, cure_cad from fund_warnings where fund_id = $id",
+        id=f"F{number}",
+    ) == [OUTLOOKS[number][1]]
+
+
+def test_the_leverage_cure_is_just_enough(build):
     past = geared(390, 400, 410, 400, 437, 451)
     cure = build(files(fund_quarters=quarters("2022Q1", past)), "fund_warnings").value(
         "select cure_cad from fund_warnings"
     )
-    future = [{"debt": 451e6 - cure + short_by}] * 10
-    results = build(files(fund_quarters=quarters("2022Q1", past + future)), "fund_eligibility")
-    assert results.value("select bool_and(in_index) from fund_eligibility") is stays
+    short_by = {"enough": 0, "a cent short": 0.01}
+    facts = [
+        row
+        for name, short in short_by.items()
+        for row in quarters("2022Q1", past + [{"debt": 451e6 - cure + short}] * 10, name)
+    ]
+    results = build(files(funds=list(map(fund, short_by)), fund_quarters=facts), "fund_eligibility")
+    stays = results.rows("select fund_id, bool_and(in_index) from fund_eligibility group by fund_id")
+    assert dict(stays) == {"enough": True, "a cent short": False}
 
 
 def test_the_count_starts_with_the_first_review(build):

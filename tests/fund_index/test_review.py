@@ -1,20 +1,95 @@
+from dataclasses import dataclass, field
+
 import pytest
 
-from tests.fund_index.portfolios import TOO_MUCH_DEVELOPMENT, files, fund, months, quarters
+from tests.fund_index.portfolios import TOO_MUCH_DEVELOPMENT, built, files, fund, months, quarters
 
 BREACH = TOO_MUCH_DEVELOPMENT
 EVERY_NAV = months("2020-12", [100] * 60)
-IN, WATCHED, OUT = "included", "observation", "excluded"
+WAITING, IN, WATCHED, OUT = "candidate", "included", "observation", "excluded"
+NO_NAV_IN_MAY = [row for row in EVERY_NAV if row["month"] != "2022-05"]
+ABROAD = {"canada_direct_value": 800e6}
+AT_ONCE = {
+    "closed": {"structure": "closed"},
+    "no property data": {"property_data_provided": "false"},
+    "no NAV": {"nav_reported": "false"},
+    "part revalued": {"valued_share": 0.99},
+    "new NAV basis": {"consistent_nav_basis": "false"},
+    "other standards": {"valuation_standards": "false"},
+    "old appraisal": {"externally_appraised_on": "2021-05-31"},
+    "no row": None,
+}
 
 
-@pytest.fixture
-def statuses(build):
-    def run(changes, first="2022Q1", navs=EVERY_NAV, **register):
-        inputs = files(funds=[fund(**register)], fund_quarters=quarters(first, changes), fund_months=navs)
-        results = build(inputs, "fund_eligibility")
-        return results.frame("select status from fund_eligibility order by quarter")["status"].to_list()
+@dataclass
+class Story:
+    """One fund's quarters, and the status that each should give."""
 
-    return run
+    changes: list
+    statuses: list
+    first: str = "2022Q1"
+    register: dict = field(default_factory=dict)
+    navs: list = field(default_factory=lambda: EVERY_NAV)
+
+
+STORIES = {
+    "breaches count per rule and a pass resets": Story(
+        [{}, *[BREACH] * 3, *[ABROAD] * 3, *[BREACH] * 3], [IN, *[WATCHED] * 9]
+    ),
+    "no member is reviewed before 2021Q3": Story(
+        [{}, {"structure": "closed"}, None, *[BREACH] * 6], [*[IN] * 5, *[WATCHED] * 3, OUT], first="2020Q2"
+    ),
+    **{
+        f"out at once: {name}": Story([{}, change, {"externally_appraised_on": "2021-09-30"}], [IN, OUT, IN])
+        for name, change in AT_ONCE.items()
+    },
+    **{
+        f"lock-in of {years}": Story(
+            [{"structure": "semi_open"}], [status], register={"lock_in_years": years}
+        )
+        for years, status in ((2.9, WAITING), (3, IN), (5, IN), (5.1, WAITING))
+    },
+    **{
+        f"history from {start}": Story(
+            [{}, {}], statuses, register={"launched_on": launch, "history_from": start}
+        )
+        for launch, start, statuses in (
+            ("2000-01-01", "2017-03-31", [IN, IN]),
+            ("2000-01-01", "2017-04-01", [WAITING, IN]),
+            ("2021-01-01", "2021-01-01", [IN, IN]),
+            ("2021-01-01", "2021-01-02", [WAITING, WAITING]),
+        )
+    },
+    "re-entry needs NAV for the whole absence": Story(
+        [{}, {"nav_reported": "false"}, {}, {}], [IN, OUT, OUT, OUT], navs=NO_NAV_IN_MAY
+    ),
+    "application and withdrawal and a second application": Story(
+        [{}, BREACH, {}, {}, {}, BREACH, {}],
+        [WAITING, IN, "withdrawn", "withdrawn", WAITING, IN],
+        register={"applied_on": "2022-06-30", "withdrawn_on": "2022-12-31", "reapplied_on": "2023-04-01"},
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def stories(tmp_path_factory):
+    inputs = files(
+        funds=[fund(name, **story.register) for name, story in STORIES.items()],
+        fund_quarters=[row for name, s in STORIES.items() for row in quarters(s.first, s.changes, name)],
+        fund_months=[row | {"fund_id": name} for name, story in STORIES.items() for row in story.navs],
+    )
+    return built(tmp_path_factory, inputs, "fund_eligibility")
+
+
+@pytest.mark.parametrize("name", STORIES)
+def test_status_in_each_quarter(stories, name):
+    story = STORIES[name]
+    found = stories.frame(
+        "select status from fund_eligibility where fund_id = $name and quarter <= $last order by quarter",
+        name=name,
+        last=quarters(story.first, story.changes)[-1]["quarter"],
+    )
+    assert found["status"].to_list() == story.statuses
 
 
 def test_exhibit_1(build):
@@ -69,33 +144,6 @@ def test_leverage_is_the_exact_mean_of_up_to_six_ratios(build):
     assert (found[0], found[1], found[-1]) == ((0.9, False), (0.65, False), (0.4, True))
 
 
-def test_breaches_count_per_rule_and_a_pass_resets(statuses):
-    abroad = {"canada_direct_value": 800e6}
-    assert statuses([{}, *[BREACH] * 3, *[abroad] * 3, *[BREACH] * 3]) == [IN, *[WATCHED] * 9]
-
-
-def test_no_member_is_reviewed_before_2021q3(statuses):
-    changes = [{}, {"structure": "closed"}, None, *[BREACH] * 6]
-    assert statuses(changes, first="2020Q2") == [*[IN] * 5, *[WATCHED] * 3, OUT]
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"structure": "closed"},
-        {"property_data_provided": "false"},
-        {"nav_reported": "false"},
-        {"valued_share": 0.99},
-        {"consistent_nav_basis": "false"},
-        {"valuation_standards": "false"},
-        {"externally_appraised_on": "2021-05-31"},
-        None,
-    ],
-)
-def test_immediate_exclusions(statuses, change):
-    assert statuses([{}, change, {"externally_appraised_on": "2021-09-30"}]) == [IN, OUT, IN]
-
-
 def test_a_member_that_falls_silent_is_excluded(build):
     facts = quarters("2022Q1", [{}]) + quarters("2022Q1", [{}, {}], "B")
     results = build(files(funds=[fund(), fund("B")], fund_quarters=facts), "fund_eligibility")
@@ -109,32 +157,3 @@ def test_the_settings_can_fix_the_last_quarter(build, last, expected):
     inputs = files(fund_quarters=quarters("2022Q1", [{}, {}]))
     results = build({**inputs, "portfolio.toml": f'[funds]\nlast_quarter = "{last}"'}, "fund_eligibility")
     assert results.frame("select * from fund_eligibility order by quarter")["status"].to_list() == expected
-
-
-@pytest.mark.parametrize(("years", "status"), [(2.9, "candidate"), (3, IN), (5, IN), (5.1, "candidate")])
-def test_lock_in(statuses, years, status):
-    assert statuses([{"structure": "semi_open"}], lock_in_years=years) == [status]
-
-
-@pytest.mark.parametrize(
-    ("launched_on", "history_from", "expected"),
-    [
-        ("2000-01-01", "2017-03-31", [IN, IN]),
-        ("2000-01-01", "2017-04-01", ["candidate", IN]),
-        ("2021-01-01", "2021-01-01", [IN, IN]),
-        ("2021-01-01", "2021-01-02", ["candidate", "candidate"]),
-    ],
-)
-def test_history_is_five_years_or_since_launch(statuses, launched_on, history_from, expected):
-    assert statuses([{}, {}], launched_on=launched_on, history_from=history_from) == expected
-
-
-def test_re_entry_needs_nav_for_the_whole_absence(statuses):
-    navs = [row for row in EVERY_NAV if row["month"] != "2022-05"]
-    assert statuses([{}, {"nav_reported": "false"}, {}, {}], navs=navs) == [IN, OUT, OUT, OUT]
-
-
-def test_application_withdrawal_and_a_second_application(statuses):
-    dates = {"applied_on": "2022-06-30", "withdrawn_on": "2022-12-31", "reapplied_on": "2023-04-01"}
-    expected = ["candidate", IN, "withdrawn", "withdrawn", "candidate", IN]
-    assert statuses([{}, BREACH, {}, {}, {}, BREACH, {}], **dates) == expected
