@@ -199,7 +199,7 @@ def _conflict_message() -> pl.Expr:
     return pl.format(
         "Account '{}' is billed twice for the same days: by {}, row {} ({} to {}, {} {}) "
         "and by {}, row {} ({} to {}, {} {}). "
-        "Remove or correct one, or give the rebill a later issued_on.",
+        "Remove or correct one, or give a rebill of the same period a later issued_on.",
         *("account_id", "source_file", "source_row"),
         *("start_date", "billed_end_date", "billed_quantity", "billed_unit"),
         *("other_file", "other_row"),

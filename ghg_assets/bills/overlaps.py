@@ -5,7 +5,7 @@ import polars as pl
 METER, NUMBER, STANDING = pl.col("meter"), pl.col("number"), pl.col("standing")
 START, END = pl.col("start_date"), pl.col("end_date")
 # A bill longer than this that collides with others has a wrong date, and must not take them all with it.
-LONGEST_BILL_DAYS = 400
+LONGEST_BILL_DAYS = 366
 # More than any date's day number, so that meter and date fit one sortable integer.
 DAYS_PER_METER = 1_000_000
 
@@ -28,19 +28,29 @@ def with_standing(bills: pl.DataFrame, rival_estimate_issued: pl.Expr) -> pl.Dat
 
 
 def outranked(bills: pl.DataFrame) -> pl.DataFrame:
-    """A bill is superseded when bills of higher standing cover all of its days."""
-    stretches = _stretches(bills, "issued_on", "estimated")
+    """A bill is superseded when bills of higher standing cover all of its days.
+
+    A final reading gives way only to a bill whose every day was billed before. One that reaches further
+    may just have a wrong date.
+    """
+    stretches = _stretches(bills, "issued_on", "estimated", "is_tally")
+    stretches = stretches.with_columns(is_shared=pl.col("stretch").is_duplicated())
     rival = pl.when("estimated").then("issued_on").max().over("stretch")
     stretches = with_standing(stretches.with_columns(rival=rival), pl.col("rival").max().over("number"))
     best_first = stretches.sort("stretch", "standing", "number", descending=[False, True, False])
     beaten = (
-        best_first.with_columns(
+        best_first.with_columns(restates=pl.col("is_shared").all().over("number"))
+        .with_columns(
             best=STANDING.first().over("stretch"),
             other=NUMBER.first().over("stretch"),
             by_reading=pl.col("estimated") & ~pl.col("estimated").first().over("stretch"),
+            yields=pl.col("estimated") | pl.col("is_tally") | pl.col("restates").first().over("stretch"),
         )
         .group_by("number")
-        .agg(pl.col("other", "by_reading").first(), beaten=(pl.col("best") > STANDING).all())
+        .agg(
+            pl.col("other", "by_reading").first(),
+            beaten=((pl.col("best") > STANDING) & pl.col("yields")).all(),
+        )
         .filter("beaten")
         .select(
             "number",

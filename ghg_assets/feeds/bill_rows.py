@@ -18,6 +18,8 @@ BILL_ROW = pl.Schema(
         "end_included": pl.Boolean(),
         # Only the month and the length are known: the dates end with the month until `lay_end_to_end`.
         "is_floating": pl.Boolean(),
+        # Added up from the interval readings so far, so a later download may extend it.
+        "is_tally": pl.Boolean(),
         "quantity": pl.Float64(),
         "unit": pl.String(),
         "cost": pl.Float64(),
@@ -34,7 +36,7 @@ BILL_ROW = pl.Schema(
         "row_count": pl.Int64(),
     }
 )
-DEFAULTS = {"estimated": False, "is_floating": False, "row_count": 1}
+DEFAULTS = {"estimated": False, "is_floating": False, "is_tally": False, "row_count": 1}
 # Reasons for refusing a sound row. They do not count towards `max_rejected_share`.
 NOT_FAULTS = ("not_a_purchase", "excluded_meter", "counted_elsewhere", "not_consumption")
 

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.bills.portfolios import KEPT, REJECTED, SUPERSEDED, bill_file, portfolio
+from tests import support
+from tests.bills.portfolios import ACCOUNTS, KEPT, REJECTED, SUPERSEDED, bill_file, portfolio
 
 JAN, FEB, MAR = "2023-01-01,2023-01-31", "2023-02-01,2023-02-28", "2023-03-01,2023-03-31"
 JANUARY, FEBRUARY = ("2023-01-01", "2023-02-01"), ("2023-02-01", "2023-03-01")
@@ -15,7 +16,7 @@ CASES = {
         [(3, "duplicate", 2)],
         [],
     ),
-    "later issue, even of an estimate": (
+    "later issue even of an estimate": (
         [f"E,{JAN},5,kWh,yes,2023-03-01", f"E,{JAN},6,kWh,no,2023-02-01"],
         [(*JANUARY, 5)],
         [(3, "rebilled", 2)],
@@ -56,6 +57,38 @@ CASES = {
         [("2023-01-01", "2023-03-01", 9)],
         [(2, "estimate_replaced", 4), (3, "estimate_replaced", 4)],
         [],
+    ),
+    "one rebill for two readings": (
+        [
+            f"E,{JAN},5,kWh,,2023-02-01",
+            f"E,{FEB},6,kWh,,2023-03-01",
+            "E,2023-01-01,2023-02-28,9,kWh,,2023-04-01",
+        ],
+        [("2023-01-01", "2023-03-01", 9)],
+        [(2, "rebilled", 4), (3, "rebilled", 4)],
+        [],
+    ),
+    "a reading that catches up on an estimate": (
+        [f"E,{JAN},5,kWh,yes,2023-02-01", "E,2023-01-01,2023-02-28,9,kWh,,2023-03-01"],
+        [("2023-01-01", "2023-03-01", 9)],
+        [(2, "estimate_replaced", 3)],
+        [],
+    ),
+    "mistyped month on a later issue": (
+        [f"E,{JAN},5,kWh,,2023-02-01", "E,2023-01-01,2023-02-28,6,kWh,,2023-03-01"],
+        [],
+        [],
+        [(2, "conflict"), (3, "conflict")],
+    ),
+    "last year typed on a later issue": (
+        [
+            f"E,{JAN},1,kWh,,2023-02-01",
+            f"E,{FEB},2,kWh,,2023-03-01",
+            "E,2022-03-01,2023-03-31,3,kWh,,2023-04-01",
+        ],
+        [(*JANUARY, 1), (*FEBRUARY, 2)],
+        [],
+        [(4, "conflict")],
     ),
     "conflict": ([f"E,{JAN},5,kWh", f"E,{JAN},6,kWh"], [], [], [(2, "conflict"), (3, "conflict")]),
     "a later issue that only overlaps": (
@@ -110,14 +143,22 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize(("rows", "kept", "superseded", "rejected"), CASES.values(), ids=CASES)
-def test_history(build, rows, kept, superseded, rejected):
-    results = build(portfolio(*rows), "bills")
-    assert (results.rows(KEPT), results.rows(SUPERSEDED), results.rows(REJECTED)) == (
-        kept,
-        superseded,
-        rejected,
+@pytest.fixture(scope="module")
+def histories(tmp_path_factory):
+    """Each case has its own file and accounts."""
+    accounts = [f"{name} {row}" for name in CASES for row in ACCOUNTS.splitlines()[1:]]
+    files = {f"bills/{name}.csv": bill_file(*(f"{name} {row}" for row in CASES[name][0])) for name in CASES}
+    files["accounts.csv"] = "\n".join([ACCOUNTS.splitlines()[0], *accounts])
+    folder = tmp_path_factory.mktemp("histories")
+    return support.build(support.write(folder / "p", portfolio(files=files)), folder / "out", "bills")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_history(histories, name):
+    queries = (
+        sql.replace("order by", "where source_file = $file order by") for sql in (KEPT, SUPERSEDED, REJECTED)
     )
+    assert tuple(histories.rows(sql, file=f"bills/{name}.csv") for sql in queries) == CASES[name][1:]
 
 
 def test_a_conflict_names_both_rows(build):

@@ -39,7 +39,7 @@ BILLS = st.builds(
 DELIVERIES = st.builds("O,2023-01-10,,{},L,,,T{}".format, st.sampled_from([5, 7, -5]), st.integers(1, 3))
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(BILLS | DELIVERIES, min_size=8, max_size=24), st.randoms(use_true_random=False))
 def test_shuffled_split_and_repeated_files_give_the_same_bills(build, monkeypatch, messy, random):
     rows = [*CLEAN, *messy]

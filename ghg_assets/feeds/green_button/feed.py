@@ -29,7 +29,7 @@ def read_green_button(file: InputFile, reading: ReadingSettings) -> Feed:
     summaries, summary_notes = summary_bills(read.filter(usable & is_summary), imports)
     parts = (
         summaries,
-        interval_bills(intervals.filter(usable), summaries),
+        interval_bills(intervals.filter(usable), summaries).with_columns(is_tally=True),
         *(_set_aside(part.filter(~usable)) for part in (read, intervals)),
     )
     rows = pl.concat(map(bill_rows, parts)).with_columns(
