@@ -36,5 +36,3 @@ def note_outcome(ctx: Context) -> None:
         counts = reasons.sort("row_count", "reason", descending=[True, False]).rows()
         listed = ", ".join(f"{count:,} {reason}" for reason, count in counts)
         ctx.note(f"Bill rows left out: {listed}. `rejected_rows` gives the file, row and cause of each.")
-    for file in ctx.sql("bills/bare_mbtu")["source_file"]:
-        ctx.note(f"{file}: MBtu was read as a million Btu. If it means a thousand there, write kBtu.")

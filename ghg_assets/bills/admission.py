@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from ghg_assets.feeds.bill_rows import reject
+from ghg_assets.feeds.rules import lookalike_hints
 from ghg_assets.tables.shared import UTILITY_UNITS
 from ghg_assets.units import parse_unit, with_conversion
 
@@ -18,10 +19,13 @@ START, END = pl.col("start_date"), pl.col("end_date")
 
 @dataclass(frozen=True)
 class Known:
-    """What a row is held against: each account's property and utility, every property's id, and the year."""
+    """What a row is held against."""
 
+    # Each account's property and utility.
     accounts: pl.DataFrame
     properties: pl.Series
+    # Files that name no property by our id. Their listed accounts are placed by the register.
+    foreign_files: pl.Series
     this_year: int
 
 
@@ -36,6 +40,10 @@ def _with_account(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
     meters = rows.select("account_id", "flow").unique().sort(pl.all()).with_row_index("meter")
     meters = meters.join(listed, on="account_id", how="left")
     rows = rows.join(meters, on=["account_id", "flow"], how="left", nulls_equal=True)
+    if known.foreign_files.len():
+        is_foreign = pl.col("source_file").is_in(known.foreign_files.implode())
+        placed = pl.when(is_foreign).then("listed_property_id")
+        rows = rows.with_columns(property_id=pl.coalesce(placed, "property_id"))
     bought = pl.col("flow").is_null()
     rows = reject(
         rows, pl.col("account_id").is_null(), "missing_account", "The account is blank. Fill it in."
@@ -44,18 +52,21 @@ def _with_account(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
         rows,
         ~pl.col("property_id").is_in(known.properties.implode()),
         "unknown_property",
-        pl.format("Property '{}' is not in properties.csv. Correct it, or add it there.", "property_id"),
-    )
-    rows = reject(
-        rows,
-        bought & pl.col("listed_utility").is_null(),
-        "unknown_account",
         pl.format(
-            "Account '{}' is not in accounts.csv. Correct it, add it there, "
-            "or give the bill a property_id and a utility.",
-            "account_id",
+            "Property '{}' is not in properties.csv. Correct it, or add it, with its country and region.",
+            "property_id",
         ),
     )
+    if (unlisted := meters.drop_nulls("account_id").filter(pl.col("listed_utility").is_null())).height:
+        ids = unlisted["account_id"].unique()
+        hints = lookalike_hints(ids, listed["account_id"])
+        message = pl.format(
+            "Account '{}' is not in accounts.csv. Correct it, or add it there with its property_id and {}.{}",
+            "account_id",
+            pl.format("the utility {}", "utility").fill_null("utility"),
+            pl.col("account_id").replace_strict(ids, hints, default=""),
+        )
+        rows = reject(rows, bought & pl.col("listed_utility").is_null(), "unknown_account", message)
     for name in ("property_id", "utility"):
         registered = pl.col(f"listed_{name}")
         message = pl.format(

@@ -45,7 +45,8 @@ def _parse(file: InputFile, settings: Settings) -> dict[str, pl.DataFrame]:
     rows = pl.concat(feed.rows.with_columns(source_file=pl.lit(name)) for name, feed in named)
     sheets = [(name, feed.format, feed.rows_read, feed.rows_filtered, feed.notes) for name, feed in named]
     return {
-        "rows": rows,
+        # They are read back by ranges of accounts.
+        "rows": rows if rows["account_id"].is_sorted() else rows.sort("account_id", maintain_order=True),
         "sheets": pl.DataFrame(sheets, SHEETS, orient="row"),
         "accounts": _accounts(rows, feeds),
         "properties": pl.concat(feed.properties for feed in feeds),

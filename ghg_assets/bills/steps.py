@@ -26,6 +26,7 @@ from ghg_assets.tables.bills import (
 )
 from ghg_assets.tables.instruments import REJECTED_OFFSETS
 from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
+from ghg_assets.wording import some_of
 
 SOURCE = Source(
     "bills/",
@@ -67,11 +68,26 @@ def _note_reading(ctx: Context, parsed: list[Path]) -> None:
             ctx.note(f"No file in bills/ fits the mapping for '{mapping.pattern}'.")
 
 
+def _known(ctx: Context, parsed: list[Path]) -> Known:
+    """A file may have the utility's names or numbers for buildings. Then accounts.csv places its bills."""
+    accounts, properties = ctx.read(ACCOUNTS, *NAMED), ctx.read(PROPERTIES, "property_id").to_series()
+    named = scan(parsed, "accounts").drop_nulls("property_id").collect()
+    foreign = named.filter(
+        ~pl.col("property_id").is_in(properties.implode()).any().over("source_file"),
+        pl.col("account_id").is_in(accounts["account_id"].implode()),
+    )
+    if foreign.height:
+        files, names = some_of(foreign["source_file"]), some_of(foreign["property_id"])
+        ctx.note(
+            f"{files}: none of the properties named ({names}) "
+            "is in properties.csv, so the bills were placed by their accounts."
+        )
+    return Known(accounts, properties, foreign["source_file"].unique(), ctx.portfolio.today.year)
+
+
 def _build_bills(ctx: Context) -> Built:
     if parsed := _parsed(ctx):
-        properties = ctx.read(PROPERTIES, "property_id").to_series()
-        known = Known(ctx.read(ACCOUNTS, *NAMED), properties, ctx.portfolio.today.year)
-        yield from resolve(parsed, known, ctx.settings)
+        yield from resolve(parsed, _known(ctx, parsed), ctx.settings)
         # Counted from the rows as stored, so that the balance with the rows read proves something.
         tables = scan(parsed, "sheets").drop("notes").collect()
         yield BILL_FILES, ctx.sql("bills/bill_files", tables_read=tables)

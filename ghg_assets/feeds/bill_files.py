@@ -6,13 +6,14 @@ from functools import partial
 
 import polars as pl
 
-from ghg_assets.feeds.bill_mapping import MappedTable, not_understood
+from ghg_assets.feeds.bill_mapping import MappedTable
 from ghg_assets.feeds.bill_rows import Feed, bill_rows
 from ghg_assets.feeds.bill_table import BILL_COLUMNS, read_own_columns
 from ghg_assets.feeds.files import file_format, refusal
 from ghg_assets.feeds.green_button import read_green_button
 from ghg_assets.feeds.grid import Sheet
 from ghg_assets.feeds.headers import Header, closest_header
+from ghg_assets.feeds.mapping_offer import not_understood
 from ghg_assets.feeds.portfolio_manager.entries import FORMAT, entry_header, read_entries
 from ghg_assets.feeds.portfolio_manager.layout import with_one_header_row
 from ghg_assets.feeds.portfolio_manager.registers import read_meters, read_properties
@@ -22,6 +23,7 @@ from ghg_assets.settings.bills import BillMapping
 from ghg_assets.settings.reading import ReadingSettings
 
 Table = tuple[Sheet, Callable[[Sheet], Feed]]
+BARE_MBTU = "MBtu was read as a million Btu. If it means a thousand there, write kBtu."
 
 
 def read_bill_file(file: InputFile, mapping: BillMapping | None, reading: ReadingSettings) -> list[Feed]:
@@ -103,6 +105,9 @@ def _tables(sheets: list[Sheet], mapped: MappedTable | None, reading: ReadingSet
             raise mapped.not_found(named, header) if mapped else not_understood(named, header)
     read = mapped.read if mapped else read_own_columns
     feeds = _read_each([(sheet, partial(read, header=header, reading=reading)) for sheet, header in tables])
+    for feed in feeds:
+        if "mbtu" in feed.rows["unit"].unique().str.to_lowercase():
+            feed.notes.append(f"{feed.source_file}: {BARE_MBTU}")
     titles = {sheet.title for sheet, _ in tables}
     if others := ", ".join(f"'{sheet.title}'" for sheet in sheets if sheet.title not in titles):
         feeds[0].notes.append(f"{sheets[0].file}: sheets left out, as hidden or not of bills: {others}.")

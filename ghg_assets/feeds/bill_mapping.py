@@ -1,7 +1,5 @@
 """A utility's own table, read through a mapping in portfolio.toml."""
 
-import json
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -35,13 +33,6 @@ DATES = ("start_date", "end_date")
 MONTH_ONLY = r"^(\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\pL+\.?[ -]\d{4})$"
 # What the line items of one bill have in common.
 BILL_KEY = ("account_id", "property_id", "utility", "start_date", "end_date", "bill_id", "issued_on")
-# Words in a title that suggest a column, best first, for the mapping that is offered.
-HINTS = {
-    "account_id": "meter.?n|meter.?id|acc|meter",
-    "start_date": "start|from|begin|prev",
-    "end_date": r"end\b|end_|\bto\b|thr[ou]",
-    "quantity": "usage|consum|quant|qty|kwh|therm|volume",
-}
 
 
 @dataclass
@@ -101,7 +92,7 @@ class MappedTable:
         wanted = ", ".join(f"'{self.titles.get(name, name)}'" for name in header.missing)
         cause = (
             f"the mapping for '{self.mapping.pattern}' needs the column(s) {wanted}. "
-            f"The headers found are: {_listed(header)}"
+            f"The headers found are: {header.listed}"
         )
         mend = "Correct the mapping's columns or constants in portfolio.toml, or narrow its pattern."
         return InputError(Problem(sheet.source_file, header.row, cause, mend))
@@ -135,40 +126,6 @@ class MappedTable:
         rest = parse(body, [field for field in fields if field not in formatted], reading)
         faults = pl.concat([rest.faults, dated.faults]).sort("source_row", maintain_order=True)
         return Typed(rest.rows.with_columns(dated.rows.get_columns()), faults, rest.notes)
-
-
-def not_understood(sheet: Sheet, header: Header) -> InputError:
-    """The error for a table in no known format, with a mapping to paste."""
-    guesses = {name: header.titles[place] for name, place in header.positions.items()}
-    for name in header.missing:
-        free = [title for title in header.unused.values() if title not in guesses.values()]
-        if name in HINTS:
-            fitting = (
-                title for hint in HINTS[name].split("|") for title in free if re.search(hint, title, re.I)
-            )
-            guesses[name] = next(fitting, "?")
-    lines = ["[[bills.mappings]]", f"pattern = {_quoted(sheet.file)}"]
-    lines += [f"columns.{name} = {_quoted(title)}" for name, title in guesses.items()]
-    if "unit" in header.missing:
-        lines.append('constants.unit = "?"  # such as "kWh"; or name a column with columns.unit')
-    if not {"property_id", "utility"} <= guesses.keys():
-        lines.append(
-            "# For accounts that accounts.csv lacks, add property_id and utility as columns or constants."
-        )
-    cause = f"the column(s) {', '.join(header.missing)} are missing. The headers found are: {_listed(header)}"
-    mend = (
-        "Add or rename the column(s), or move the file out of bills/ if it holds no bills, "
-        "or check this mapping, fill in each ? and paste it at the end of portfolio.toml:\n  "
-    )
-    return InputError(Problem(sheet.source_file, header.row, cause, mend + "\n  ".join(lines)))
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
-
-
-def _listed(header: Header) -> str:
-    return ", ".join([" ".join(title.split())[:60] for title in header.titles if title][:60])
 
 
 def _matches(values: Mapping[str, tuple[str, ...]]) -> list[pl.Expr]:

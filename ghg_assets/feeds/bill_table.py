@@ -1,6 +1,7 @@
 """Bills in our own columns, and what every reader of a table of bills shares."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import polars as pl
 
@@ -13,6 +14,7 @@ from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.tables.bills import BILL_ID, COST, ESTIMATED, ISSUED_ON
 from ghg_assets.tables.model import Column
 from ghg_assets.tables.shared import ACCOUNT_ID, END_DATE, PROPERTY_ID, QUANTITY, START_DATE, UTILITY
+from ghg_assets.wording import some_of
 
 BILL_COLUMNS = (
     ACCOUNT_ID,
@@ -40,6 +42,14 @@ def read_own_columns(sheet: Sheet, header: Header, reading: ReadingSettings) -> 
     body = read_body(sheet, header)
     typed = parse(body, BILL_COLUMNS, reading)
     notes = notes_on(typed)
+    # Under "Utility" many a file names the company. The account then says what is metered.
+    unread = pl.col("column").eq_missing("utility")
+    if typed.rows["utility"].count() == 0 and (names := typed.faults.filter(unread)["text"]).len():
+        typed = replace(typed, faults=typed.faults.filter(~unread))
+        notes.append(
+            f"{sheet.source_file}: the column '{header.titles[header.positions['utility']]}' was left out, "
+            f"as it names no utility such as electricity or water ({some_of(names.unique())})."
+        )
     if header.unused:
         titles = ", ".join(header.unused.values())
         notes.append(f"{sheet.source_file}: columns that are not known were left out: {titles}.")

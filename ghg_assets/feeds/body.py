@@ -172,6 +172,7 @@ def _is_total(header: Header, first: pl.Expr) -> pl.Expr:
     facts = [text for _, text in naming]
     label = rf"(?i)^{TOTAL}\b|\b{TOTAL}\s*:?$"
     given = pl.sum_horizontal(pl.lit(0), *((~text.str.contains(label)).fill_null(False) for text in facts))
-    bare = first.str.contains(rf"(?i)^{TOTAL}\s*:?$") & (given < max(len(facts) - 1, 1))
+    incomplete = pl.any_horizontal(False, *(text.is_null() for text in facts))
+    bare = first.str.contains(rf"(?i)^{TOTAL}\s*:?$") & incomplete
     misplaced = [text.str.contains(label) for column, text in naming if column.kind != "text"]
     return pl.any_horizontal(bare, first.str.contains(label) & (given == 0), *misplaced)

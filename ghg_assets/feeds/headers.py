@@ -37,6 +37,11 @@ class Header:
         return tuple(c.name for c in self.columns if c.required and c.name not in self.places)
 
     @property
+    def listed(self) -> str:
+        """The titles, short enough for a message."""
+        return ", ".join([" ".join(title.split())[:60] for title in self.titles if title][:60])
+
+    @property
     def unused(self) -> dict[int, str]:
         """The titles that no column claims, by position."""
         used = {place for places in self.places.values() for place in places}
@@ -70,8 +75,7 @@ def missing_columns(sheet: Sheet, header: Header) -> InputError:
     """The error for a header that lacks required columns."""
     several = len(header.missing) > 1
     names = ", ".join(header.missing)
-    found = ", ".join(title[:40] for title in [title for title in header.titles if title][:30])
-    cause = f"the column{'s' * several} {names} {'are' if several else 'is'} missing (found: {found})"
+    cause = f"the column{'s' * several} {names} {'are' if several else 'is'} missing (found: {header.listed})"
     mend = f"Add {'them' if several else 'it'} to the header, or correct the spelling."
     return InputError(Problem(sheet.source_file, header.row, cause, mend))
 

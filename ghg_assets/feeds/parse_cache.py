@@ -12,6 +12,8 @@ from ghg_assets.portfolio import InputFile
 from ghg_assets.shipped import code_digest
 
 SIZES = "sizes.json"
+# Small, so that a scan for a range of a sorted column skips most of a file.
+ROW_GROUP = 25_000
 
 
 def parsed_folders(
@@ -37,9 +39,8 @@ def scan(folders: Sequence[Path], part: str) -> pl.LazyFrame:
 
 
 def _key(file: InputFile, bearing: object) -> str:
-    return hashlib.sha256(json.dumps([file.name, file.sha256, code_digest(), bearing]).encode()).hexdigest()[
-        :32
-    ]
+    parts = json.dumps([file.name, file.sha256, code_digest(), bearing])
+    return hashlib.sha256(parts.encode()).hexdigest()[:32]
 
 
 def _sizes(folder: Path) -> dict[str, int]:
@@ -60,5 +61,5 @@ def _store(frames: Mapping[str, pl.DataFrame], folder: Path) -> None:
     for part, frame in frames.items():
         # Through a Python file, so that a full disk is an OSError.
         with (folder / f"{part}.parquet").open("wb") as stream:
-            frame.write_parquet(stream, compression="lz4")
+            frame.write_parquet(stream, compression="lz4", row_group_size=ROW_GROUP)
     (folder / SIZES).write_text(json.dumps(_sizes(folder)), encoding="utf-8")

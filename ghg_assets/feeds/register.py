@@ -20,7 +20,7 @@ from ghg_assets.tables.model import Column, Table
 from ghg_assets.tables.shared import PROVENANCE
 
 # How like a column's name, from 0 to 1, an unknown title must be to count as a slip.
-MISSPELT_FROM = 0.8
+MISSPELT_FROM = 0.85
 
 
 def source_of(table: Table) -> Source:
@@ -114,8 +114,9 @@ def _likely_meant(title: str, absent: Sequence[str]) -> list[str]:
     without_unit = [name for name in absent if plain(name) in (f"{typed}ft2", f"{typed}m2")]
     if len(without_unit) > 1:
         return without_unit
-    # A name with a word added, such as supplier_id, is another column and no slip.
-    names = {plain(name): name for name in absent if not typed[:-2].startswith(plain(name))}
+    # Another first letter (altitude) or an added word (supplier_id) makes another column, and no slip.
+    alike = {plain(name): name for name in absent if name[:1] == typed[:1]}
+    names = {key: name for key, name in alike.items() if not typed[:-2].startswith(key)}
     return [names[close] for close in difflib.get_close_matches(typed, names, n=1, cutoff=MISSPELT_FROM)]
 
 

@@ -36,18 +36,23 @@ def refuse_unknown(rows: pl.DataFrame, column: str, known: pl.Series, register: 
     unknown = rows.filter(~pl.col(column).is_in(known.implode()))
     if unknown.is_empty():
         return
-    alike = {_loosely(name): name for name in known.drop_nulls().sort()}
-    hints = {
-        name: f" Is it '{alike[_loosely(name)]}'? Ids are text: case, spaces and leading zeros count."
-        for name in unknown[column].unique()
-        if _loosely(name) in alike
-    }
     refuse(
-        unknown.with_columns(_hint=pl.Series([hints.get(name, "") for name in unknown[column]])),
+        unknown.with_columns(_hint=lookalike_hints(unknown[column], known)),
         pl.lit(True),
         f"{column} '{{{column}}}' is not in {register}",
         f"Correct it, or add it to {register}.{{_hint}}",
     )
+
+
+def lookalike_hints(unknown: pl.Series, known: pl.Series) -> pl.Series:
+    """For each unknown id, a sentence that names the known one that it resembles, or else nothing."""
+    alike = {_loosely(name): name for name in known.drop_nulls().sort()}
+    hints = {
+        name: f" Is it '{alike[_loosely(name)]}'? Ids are text: case, spaces and leading zeros count."
+        for name in unknown.drop_nulls().unique()
+        if _loosely(name) in alike
+    }
+    return unknown.replace_strict(hints, default="", return_dtype=pl.String)
 
 
 def _loosely(name: object) -> str:

@@ -6,8 +6,10 @@ from ghg_assets.feeds.register import read_register, source_of
 from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed, refuse_unknown
 from ghg_assets.pipeline.context import Context
 from ghg_assets.registers.areas import with_both_areas
+from ghg_assets.registers.blanks import with_blanks_from
 from ghg_assets.tables.bills import FEED_ACCOUNTS
 from ghg_assets.tables.registers import ACCOUNTS, PAID_BY, PROPERTIES
+from ghg_assets.wording import some_of
 
 SOURCE = source_of(ACCOUNTS)
 
@@ -18,7 +20,10 @@ def build_accounts(ctx: Context) -> pl.DataFrame:
     refuse_repeats(listed, ACCOUNTS.key)
     refuse_unknown(listed, "property_id", properties, "properties.csv")
     refuse_reversed(listed, "opened_on", "closed_on")
-    named = _named_by_feeds(ctx, properties).join(listed, on="account_id", how="anti")
+    in_feeds = _in_feeds(ctx, properties)
+    listed = with_blanks_from(listed, in_feeds, "account_id", ("space", "opened_on", "closed_on"))
+    unlisted = _at_only_property(ctx, in_feeds.join(listed, on="account_id", how="anti"), listed, properties)
+    named = unlisted.drop_nulls(["property_id", "utility"]).with_columns(paid_by=pl.lit(PAID_BY.default))
     if listed.height and named.height:
         ctx.note(
             f"Accounts that the bills name and accounts.csv does not were taken as paid by the landlord: "
@@ -31,16 +36,28 @@ def build_accounts(ctx: Context) -> pl.DataFrame:
     return rows.sort("account_id")
 
 
-def _named_by_feeds(ctx: Context, properties: pl.Series) -> pl.DataFrame:
+def _in_feeds(ctx: Context, properties: pl.Series) -> pl.DataFrame:
     """One row per account, whatever the order of the files. Bills that contradict it are rejected later."""
     named = ctx.read(FEED_ACCOUNTS).filter(pl.col("property_id").is_in(properties.implode()).fill_null(True))
     return (
         named.sort("property_id", "utility", "source_file", "source_row", nulls_last=True)
         .group_by("account_id")
         .agg(pl.all().drop_nulls().first())
-        .drop_nulls(["property_id", "utility"])
-        .with_columns(paid_by=pl.lit(PAID_BY.default))
     )
+
+
+def _at_only_property(
+    ctx: Context, unlisted: pl.DataFrame, listed: pl.DataFrame, properties: pl.Series
+) -> pl.DataFrame:
+    """Green Button names no property. A listed account of that utility could be the same meter, though."""
+    unplaced = pl.col("property_id").is_null() & ~pl.col("utility").is_in(listed["utility"].implode())
+    if properties.len() != 1 or not (placed := some_of(unlisted.filter(unplaced)["account_id"])):
+        return unlisted
+    ctx.note(
+        f"Accounts whose bills name no property were placed at the only one, '{properties[0]}': {placed}."
+    )
+    only = pl.when(unplaced).then(pl.lit(properties[0]))
+    return unlisted.with_columns(pl.col("property_id").fill_null(only))
 
 
 def _check_parents(rows: pl.DataFrame) -> None:

@@ -1,5 +1,7 @@
 """The properties: those of properties.csv, and those that only a bill feed describes."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from ghg_assets.feeds.headers import find_header
@@ -8,22 +10,28 @@ from ghg_assets.feeds.register import register_rows, register_sheets, source_of
 from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed
 from ghg_assets.pipeline.context import Context
 from ghg_assets.registers.areas import with_both_areas
+from ghg_assets.registers.blanks import with_blanks_from
 from ghg_assets.registers.places import country_codes, country_of, region_codes
 from ghg_assets.tables.bills import FEED_PROPERTIES
-from ghg_assets.tables.registers import PROPERTIES
+from ghg_assets.tables.registers import ASSET_CLASS, PROPERTIES
 
 SOURCE = source_of(PROPERTIES)
+FROM_FEEDS = ("name", "asset_class", "grid_region", "area_ft2")
+# A blank class stays blank until the feeds have had their say.
+AS_WRITTEN = tuple(c.but(default=None, nullable=True) if c is ASSET_CLASS else c for c in SOURCE.columns)
 
 
 def build_properties(ctx: Context) -> pl.DataFrame:
     listed = _listed(ctx)
     refuse_repeats(listed, PROPERTIES.key)
-    described = ctx.read(FEED_PROPERTIES).join(listed, on="property_id", how="anti")
+    in_feeds = ctx.read(FEED_PROPERTIES)
+    described = in_feeds.join(listed, on="property_id", how="anti")
     if listed.is_empty() and described.is_empty():
         ctx.note(
             "There are no properties. List them in properties.csv, with property_id, country and region."
         )
         return listed
+    listed = with_blanks_from(with_both_areas(listed), in_feeds, "property_id", FROM_FEEDS)
     rows = pl.concat(
         [
             _located(listed, "Give its name or two-letter code."),
@@ -34,7 +42,10 @@ def build_properties(ctx: Context) -> pl.DataFrame:
     refuse_reversed(rows, "opened_on", "closed_on")
     refuse_reversed(rows, "managed_from", "managed_to")
     _note_odd_positions(ctx, rows)
-    return with_both_areas(rows).with_columns(pl.col("grid_region").str.to_uppercase()).sort("property_id")
+    rows = rows.with_columns(
+        pl.col("grid_region").str.to_uppercase(), pl.col("asset_class").fill_null(ASSET_CLASS.default)
+    )
+    return with_both_areas(rows).sort("property_id")
 
 
 def _listed(ctx: Context) -> pl.DataFrame:
@@ -44,7 +55,7 @@ def _listed(ctx: Context) -> pl.DataFrame:
         for sheet in sheets:
             if (rows := read_properties(sheet, ctx.settings.reading)) is not None:
                 return pl.concat([PROPERTIES.empty(), rows], how="diagonal")
-    return register_rows(ctx, SOURCE, sheets)
+    return register_rows(ctx, replace(SOURCE, columns=AS_WRITTEN), sheets)
 
 
 def _located(rows: pl.DataFrame, mend: str) -> pl.DataFrame:

@@ -98,3 +98,18 @@ def test_yale_lists_its_unitless_rows(build):
     unitless = [(number,) for number, row in enumerate(lines, 2) if not row["unit"]]
     listed = "select source_row from rejected_rows where reason = 'missing_unit' order by all"
     assert build(folder, "rejected_rows").rows(listed) == unitless
+
+
+def test_the_utilitys_own_names_for_itself_and_for_buildings_give_way_to_the_account(build):
+    text = f"""\
+        account_id,Building,Utility,start_date,end_date,quantity,unit,Read Type
+        E,North Tower,Fictional Hydro,{JAN},1,MBtu,Customer
+        X,South Tower,Fictional Hydro,{JAN},1,kWh,AMR
+        e,,Fictional Hydro,{JAN},1,kWh,Actual
+        """
+    results = build(portfolio(files={"bills/a.csv": text}), "bills")
+    assert results.rows("select account_id, property_id, utility from bills") == [("E", "P", "electricity")]
+    assert results.rows(REJECTED) == [(3, "unknown_property"), (4, "unknown_account")]
+    assert "Is it 'E'?" in results.value("select message from rejected_bills where source_row = 4")
+    notes = results.value("select string_agg(message) from notes")
+    assert all(words in notes for words in ("(North Tower)", "(Fictional Hydro)", "a million Btu"))

@@ -47,14 +47,27 @@ def test_the_documented_mapping_loads_the_nycha_bills(build):
     )
 
 
-def test_an_unknown_layout_prints_a_mapping_that_works(build):
-    files = {"bills/u.csv": "Svc Meter,Read From,Read Thru,Net kWh\nE,2023-01-01,2023-01-31,5\n"}
-    with pytest.raises(InputError, match="Svc Meter, Read From, Read Thru, Net kWh") as error:
-        build(portfolio(files=files), "bills")
-    offered = str(error.value).partition("portfolio.toml:\n")[2].replace('"?"', '"kWh"')
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("Svc Meter, Read From, Read Thru, kWh Rate, Usage (kWh)", "E,2023-01-01,2023-01-31,0.1,5"),
+        ("Meter, Billing Month, Days, kWh Used", "E,2023-01,31,5"),
+        ("Meter, Read Date, Days, kWh", "E,2023-02-01,31,5"),
+    ],
+)
+def test_an_unknown_layout_prints_a_mapping_that_works_as_printed(build, titles, cells):
+    files = {"bills/u.csv": f"{titles}\n{cells}\n"}
+    with pytest.raises(InputError, match=re.escape(titles)) as error:
+        build(portfolio(files=files), "bill_feeds")
+    offered = str(error.value).partition("portfolio.toml:\n")[2]
     assert build(portfolio(settings=offered, files=files), "bills").rows(KEPT) == [
         ("2023-01-01", "2023-02-01", 5)
     ]
+
+
+def test_a_scaled_unit_is_not_guessed(build):
+    with pytest.raises(InputError, match=re.escape('constants.unit = "?"')):
+        build({"bills/u.csv": "Meter,Start,End,Usage (kWh x100)\n"}, "bill_feeds")
 
 
 def test_a_mapping_names_the_title_that_it_cannot_find(build):
@@ -148,3 +161,18 @@ def test_a_mapping_places_a_green_button_file(build):
     assert results.rows("select distinct account_id, property_id, utility from bills") == [
         ("new", "P", "natural_gas")
     ]
+
+
+@pytest.mark.parametrize(
+    ("files", "placed"),
+    [
+        ({"accounts.csv": ""}, [("02", "P")]),
+        ({}, []),
+        ({"accounts.csv": "", "properties.csv": "property_id,country,region\nP,CA,AB\nQ,CA,AB"}, []),
+    ],
+    ids=["one property", "a gas account is listed", "two properties"],
+)
+def test_green_button_needs_no_placing_where_there_is_no_doubt(build, files, placed):
+    gas = {"bills/u.xml": shared("samples/green_button/Gas.xml").read_bytes()}
+    results = build(portfolio(files=files | gas), "bills")
+    assert results.rows("select distinct account_id, property_id from bills") == placed

@@ -164,3 +164,33 @@ def test_the_other_sheets_of_the_upload_template(build):
     ]
     assert results.value("select sum(energy_kwh) from onsite_generation") == 100
     assert results.rows(REJECTED) == [(3, "waste_by_volume")]
+
+
+def test_a_register_adds_to_what_the_export_says(build):
+    content = workbook(
+        Property=[
+            "Portfolio Manager ID|Country|State/Province|Property Type - Self-Selected|"
+            "Gross Floor Area|GFA Units",
+            *(f"{number}|United States|DC|Office|1000|Sq. Ft." for number in (1, 2)),
+        ],
+        Meters=[
+            "Portfolio Manager Meter ID|Included in Property Metrics?|Date Meter became Active",
+            "m|Yes|2020-01-01",
+        ],
+        Entries=[
+            "Portfolio Manager ID|Meter ID|Meter Type|Start Date|End Date|Usage|Usage Units",
+            "1|m|Electric - Grid|2023-01-01|2023-01-31|9|kWh",
+        ],
+    )
+    files = {
+        "bills/pm.xlsx": content,
+        "properties.csv": "property_id,country,region,grid_region,asset_class,area_m2\n1,US,DC,RFCE,,\n"
+        "2,US,DC,RFCE,other,929.0304",
+        "accounts.csv": "account_id,property_id,utility,paid_by\nm,1,electricity,tenant",
+    }
+    results = build(files, "accounts")
+    assert results.rows("select grid_region, asset_class, area_ft2 from properties order by property_id") == [
+        ("RFCE", "office", 1000),
+        ("RFCE", "other", pytest.approx(10_000)),
+    ]
+    assert results.rows("select paid_by, opened_on::text from accounts") == [("tenant", "2020-01-01")]

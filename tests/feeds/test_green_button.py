@@ -8,6 +8,7 @@ import pytest
 from ghg_assets.errors import InputError
 from ghg_assets.feeds.green_button import read_green_button
 from ghg_assets.settings.reading import ReadingSettings
+from tests.bills.portfolios import KEPT, portfolio
 from tests.support import shared
 
 HOUR, DAY = 3600, 86400
@@ -232,3 +233,10 @@ def test_the_enbridge_sample_agrees_with_the_dial_readings_on_its_bills(read):
     assert used["start_date"].to_list() == [date(2022, 12, 3), *used["end_date"][:-1]]
     without_intervals = re.sub(r"<(\w+:)?IntervalReading>.*?IntervalReading>", "", text, flags=re.DOTALL)
     assert read(without_intervals)["quantity"].sum() == 941
+
+
+def test_a_later_download_extends_an_earlier_ones_month(build):
+    days = [(f"2023-01-0{day}T05:00", DAY, 1000) for day in range(1, 6)]
+    files = {f"bills/{count}.xml": feed(channel(1, days[:count])) for count in (3, 5)}
+    results = build(portfolio(files=files | {"accounts.csv": ""}), "bills")
+    assert results.rows(KEPT) == [("2023-01-01", "2023-01-06", 5)]

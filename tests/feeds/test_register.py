@@ -47,8 +47,10 @@ def test_portfolio_managers_property_sheet_serves_as_the_register(build):
 
 
 def test_an_unknown_column_is_noted(build):
-    results = build({"properties.csv": "property_id,country,region,Architect\nA,CA,ON,x\n"}, "properties")
-    assert "left out: Architect" in results.value("select message from notes where step = 'properties'")
+    results = build(
+        {"properties.csv": "property_id,country,region,Site,Altitude\nA,CA,ON,x,9\n"}, "properties"
+    )
+    assert "left out: Site, Altitude" in results.value("select message from notes where step = 'properties'")
 
 
 @pytest.mark.parametrize(
@@ -91,3 +93,12 @@ def test_yes_no_and_choices_in_their_usual_spellings(read_typed):
     assert typed.rows["estimated"].to_list() == [True, False, True, False, False, None]
     assert typed.rows["utility"].str.head(1).to_list() == ["e", "n", "n", "e", "n", None]
     assert typed.faults["source_row"].to_list() == [7, 7]
+
+
+def test_a_total_that_adds_up_numbers_used_as_names_is_left_out(read_typed):
+    columns = (
+        Column("entity", "text", "", nullable=True),
+        *(Column(name, "text", "") for name in ("part", "question", "level")),
+    )
+    typed = read_typed("entity,part,question,level\nA,5.3,1,basic\nTotal,5.3,1,\n", columns)
+    assert typed.or_stop()["entity"].to_list() == ["A"]

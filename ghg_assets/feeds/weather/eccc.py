@@ -27,6 +27,8 @@ def _read(body: Body, reading: ReadingSettings) -> Reports:
     if "station_id" not in rows:
         mend = "Keep the Climate ID column, or the lines above the header, as they were downloaded."
         raise InputError(Problem(body.sheet.source_file, body.header.row, "no station is named", mend))
+    # A spreadsheet takes the id for a number.
+    rows = rows.with_columns(pl.col("station_id").str.replace(r"[.,]0+$", ""))
     # French files have decimal commas, and no file has thousands.
     numbers = [name for name in ("temperature_c", "latitude", "longitude") if name in rows]
     rows = rows.with_columns(pl.col(numbers).str.replace(",", ".", literal=True))

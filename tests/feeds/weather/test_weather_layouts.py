@@ -238,3 +238,8 @@ def test_publishers_samples(build, tmp_path, name, station, latitude, first, is_
     assert results.rows(
         "select count(*), sum(temperature_c), min(time), bool_and(is_local_time) from weather_readings"
     ) == [(len(values), pytest.approx(total), datetime.fromisoformat(first), is_local)]
+
+
+def test_a_climate_id_that_was_saved_as_a_number_is_the_same_station(load):
+    results = load("Climate ID,Date/Time (LST),Temp (°C),Temp Flag\n1163781.0,2024-01-01 00:00,1.5,\n")
+    assert results.value("select station_id from weather_readings") == "1163781"
