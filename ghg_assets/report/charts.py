@@ -67,11 +67,11 @@ def waterfall(steps: Rows, reporting_year: int) -> Markup:
 
 
 def index_levels(months: Rows) -> Markup | None:
-    """None if every level is withheld."""
+    """None if too few levels are published to make a line."""
     parts = (("Before fees", "gross_level", SKY), ("After fees", "net_level", NAVY))
     series = [Series(name, [row[column] for row in months], colour) for name, column, colour in parts]
     labels = [str(row["month"].year) if row["month"].month == 1 else "" for row in months]
-    drawn = _with_values(series)
+    drawn = _with_values(series, least=2)
     return drawing.lines("The fund index, from 100", labels, drawn, from_zero=False) if drawn else None
 
 
@@ -102,5 +102,5 @@ def ranking(title: str, sizes: Sequence[tuple[str, float]]) -> Markup:
     return drawing.bars(title, names, stack, [number(value, decimals) for value in values])
 
 
-def _with_values(series: Sequence[Series]) -> list[Series]:
-    return [each for each in series if any(value is not None for value in each.values)]
+def _with_values(series: Sequence[Series], least: int = 1) -> list[Series]:
+    return [each for each in series if sum(value is not None for value in each.values) >= least]

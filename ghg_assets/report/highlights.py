@@ -55,9 +55,9 @@ def preview(store: Store, table: Table, year: int | None) -> pl.DataFrame:
     order += ["rank"] if "rank" in table.schema else map(quoted, table.key)
     # The newest months of the index matter most. A table with no key is too long to be worth sorting.
     clause = f"order by {', '.join(order)} {'desc' if table is FUND_INDEX else ''}" if order else ""
-    return store.query(
-        f"select * from {quoted(table.name)} where {where} {clause} limit {PREVIEW_ROWS}", year=year
-    )
+    shown = _PREVIEWS[table.name].split() if table.name in _PREVIEWS else table.schema
+    rows = f"select {', '.join(map(quoted, shown))} from {quoted(table.name)} where {where} {clause}"
+    return store.query(f"{rows} limit {PREVIEW_ROWS}", year=year)
 
 
 def _managers(frame: pl.DataFrame, year: int | None) -> list[dict[str, Any]]:
@@ -131,3 +131,18 @@ _BREAKDOWNS = {
     "fund_eligibility": "Funds by status in the latest quarter",
 }
 _BY_USERS_NAMES = {"gresb_scores"}
+# The columns shown of tables too wide for the UI's dialog.
+_PREVIEWS = {
+    "bills": "account_id utility start_date end_date quantity unit source_file source_row",
+    "bill_findings": "account_id finding severity tco2e_at_stake message",
+    "rejected_rows": "source_file source_row reason message",
+    "weather_models": "account_id form heating_balance_c cooling_balance_c r2 cv_rmse bills_used",
+    "consumption": "account_id utility start_date end_date basis quantity unit",
+    "emissions": "year entity_id property_id utility scope location_tco2e market_tco2e",
+    "inventory": "year entity_id properties location_tco2e market_tco2e offsets_tco2e ekwh_per_ft2",
+    "variance": "comparison_year entity_id property_id step energy_ekwh location_tco2e",
+    "restatements": "published_year year entity_id property_id cause location_tco2e market_tco2e",
+    "gresb_coverage": "entity_id property_type_code country topic control area_time_coverage assets",
+    "gresb_scores": "entity_id score green_star stars peer_group",
+    "act_rating": "entity_id rating performance assessed_weight carbon_misalignment_year",
+}

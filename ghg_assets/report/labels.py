@@ -47,6 +47,7 @@ _UNITS = {
     "kwh_m2": ("energy intensity", "kWh/m²"),
     "energy_ekwh": ("energy", "ekWh"),
     "ekwh": ("energy", "ekWh"),
+    "offsets_tco2e": ("offsets", "tCO₂e"),
     "tco2e": ("emissions", "tCO₂e"),
     "ft2": ("", "ft²"),
     "m2": ("", "m²"),
@@ -60,6 +61,8 @@ _WORDS = {
     "scope3": "scope 3",
     "location": "location-based",
     "market": "market-based",
+    "management": "management and",
+    "implementation": "implementation and",
     "partners": "asset",
 }
 _TYPESETTING = (

@@ -15,7 +15,8 @@ with ranked as (
             partition by entity_id order by tco2e_per_1000_ft2 desc nulls last, property_id asc
         ) as intensity_rank,
         count(if(coalesce(effective_area_ft2, 0) = 0, 1, null)) over (partition by entity_id)
-            as without_area
+            as without_area,
+        count(if(energy_ekwh = 0 and location_tco2e = 0, 1, null)) over (partition by entity_id) as without_use
     from property_inventory
     where reporting_year = $reporting_year and year = $reporting_year and mean_share > 0
 )
@@ -36,6 +37,7 @@ select
     ranked.size_rank,
     ranked.intensity_rank,
     ranked.without_area,
+    ranked.without_use,
     ranked.location_tco2e / nullif(base.location_tco2e, 0) - 1 as change
 from ranked
 inner join properties on ranked.property_id = properties.property_id
