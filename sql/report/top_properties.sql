@@ -16,7 +16,8 @@ with ranked as (
         ) as intensity_rank,
         count(if(coalesce(effective_area_ft2, 0) = 0, 1, null)) over (partition by entity_id)
             as without_area,
-        count(if(energy_ekwh = 0 and location_tco2e = 0, 1, null)) over (partition by entity_id) as without_use
+        count(if(energy_ekwh = 0 and location_tco2e = 0, 1, null)) over (partition by entity_id)
+            as without_use
     from property_inventory
     where reporting_year = $reporting_year and year = $reporting_year and mean_share > 0
 )

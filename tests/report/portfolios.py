@@ -27,11 +27,11 @@ def awkward_portfolio(report_settings=""):
     sold = monthly_bills("sold-meter", YEARS, 1000).replace("sold-meter,2020-10-01,2020-11-01,1000,kWh\n", "")
     # In February rivalfund holds over 75% of the NAV, so the index is withheld.
     navs = {
-        "northfund": [100, 110, 110, 110],
-        "rivalfund": [100, 110, 987, 110],
-        "third": [100, 110, 110, 110],
+        "northfund": [100, 100, 110, 110, 110],
+        "rivalfund": [100, 100, 110, 987, 110],
+        "third": [100, 100, 110, 110, 110],
     }
-    return index_files(navs) | {
+    return index_files(navs, first_month="2021-11") | {
         "portfolio.toml": f'name = "{MARKUP}"\nreporting_year = 2020\nwindow_years = 2\nestimate = false\n'
         f"[report]\n{report_settings}",
         "properties.csv": "property_id,name,asset_class,country,region,area_m2\n"

@@ -89,7 +89,7 @@ def test_the_report_fits_a_phone_and_a_page(browser, report, width, media):
         page.goto(report)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         heights = [chart.bounding_box()["height"] for chart in page.locator("svg").all()]
-        assert len(heights) == 4
+        assert len(heights) == 5
         assert min(heights) > 50
 
 
