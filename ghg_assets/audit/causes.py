@@ -11,7 +11,7 @@ from dataclasses import replace
 import polars as pl
 
 from ghg_assets.audit.comparison import Comparison
-from ghg_assets.inventory.books import Books, assess
+from ghg_assets.inventory.books import Books, account_emissions, net_use, rec_claims
 from ghg_assets.inventory.factor_choice import factors_under
 from ghg_assets.tables.published import PUBLISHED_EMISSIONS, PUBLISHED_PROPERTIES
 
@@ -29,20 +29,30 @@ def changes_by_cause(pair: Comparison) -> pl.DataFrame:
     """One row per year, entity, property and cause, with the change in `AMOUNTS`."""
     standing = _totals(pair.then(PUBLISHED_EMISSIONS))
     changes = []
-    before: Frames | None = None
-    for cause, books in _walk(pair):
-        touched = pair.properties["property_id"] if before is None else _differing(before, books)
-        before = books
-        if touched.is_empty():
-            continue
-        is_touched = pl.col("property_id").is_in(touched.implode())
-        restated = _totals(
-            assess(pair.ctx, Books(*(part.filter(is_touched) for part in vars(books).values())))[0]
-        )
-        replaced = standing.filter(is_touched).with_columns(-pl.col(AMOUNTS))
+    for cause, touched, accounts in _revaluations(pair):
+        restated, replaced = _totals(accounts), _at(standing, touched).with_columns(-pl.col(AMOUNTS))
         changes.append(pl.concat([restated, replaced]).with_columns(cause=pl.lit(cause)))
-        standing = pl.concat([restated, standing.filter(~is_touched)])
+        standing = _replacing(standing, touched, restated)
     return pl.concat(changes).group_by(*KEY, "cause").agg(pl.col(AMOUNTS).sum())
+
+
+def _revaluations(pair: Comparison) -> Iterator[tuple[str, pl.Series, pl.DataFrame]]:
+    """Each step's cause, the properties whose books it changes, and their accounts' emissions after it."""
+    ctx, walk = pair.ctx, _walk(pair)
+    cause, before = next(walk)
+    net, claims = net_use(ctx, before.use, before.shares, before.scopes), rec_claims(ctx, before)
+    yield cause, pair.properties["property_id"], account_emissions(ctx, net, claims, before.factors)
+    for cause, books in walk:
+        # Weighing use is the costly part, and a new factor does not change it.
+        moved = _differing(before, books, "use", "shares", "scopes", "recs")
+        if len(moved):
+            part = Books(*(_at(rows, moved) for rows in vars(books).values()))
+            net = _replacing(net, moved, net_use(ctx, part.use, part.shares, part.scopes))
+            claims = _replacing(claims, moved, rec_claims(ctx, part))
+        touched = pl.concat([moved, _differing(before, books, "factors")])
+        if len(touched):
+            yield cause, touched, account_emissions(ctx, _at(net, touched), claims, books.factors)
+        before = books
 
 
 def _walk(pair: Comparison) -> Walk:
@@ -75,20 +85,24 @@ def _on_kept_days(pair: Comparison, then: Frames, now: Frames) -> Walk:
     """Accounts, then use and RECs, then factors, all at the published shares."""
     added = now.scopes.join(then.scopes, on=ACCOUNT, how="anti")
     factors = then.factors.drop_nulls("location_kgco2e_per_unit").join(now.scopes, on=ACCOUNT, how="semi")
+    removed = then.scopes.join(now.scopes, on=ACCOUNT, how="anti")
+    use = then.use
+    if added.height or removed.height:
+        use = pl.concat(
+            [use.join(removed, on=ACCOUNT, how="anti"), now.use.join(added, on=ACCOUNT, how="semi")]
+        )
     books = replace(
         then,
         scopes=now.scopes,
-        use=pl.concat(
-            [then.use.join(now.scopes, on=ACCOUNT, how="semi"), now.use.join(added, on=ACCOUNT, how="semi")]
-        ),
+        use=use,
         factors=pl.concat([factors, now.factors.join(factors, on=["year", "account_id"], how="anti")]),
     )
     yield "scope", books
-    by_method = _moved_by_method(pair)
-    use = pl.concat([books.use.filter(by_method), now.use.filter(~by_method)])
-    books = replace(books, use=use, recs=now.recs)
-    yield "data", books
-    books = replace(books, use=now.use)
+    use, by_method = now.use, _moved_by_method(pair)
+    if by_method is not None:
+        use = pl.concat([books.use.filter(by_method), now.use.filter(~by_method)])
+    yield "data", replace(books, use=use, recs=now.recs)
+    books = replace(books, use=now.use, recs=now.recs)
     yield "method", books
     if pair.setting_changed("factor_method"):
         same_method = factors_under(pair.ctx, str(pair.published_setting("factor_method")))
@@ -99,21 +113,31 @@ def _on_kept_days(pair: Comparison, then: Frames, now: Frames) -> Walk:
         yield "factors", replace(books, factors=now.factors)
 
 
-def _moved_by_method(pair: Comparison) -> pl.Expr:
-    """The rows of consumption that a changed setting works out anew."""
+def _moved_by_method(pair: Comparison) -> pl.Expr | None:
+    """The rows of consumption that a changed setting works out anew, if any."""
     if pair.setting_changed("end_dates"):
         return pl.lit(True)
-    return ~IS_BILLED & pl.lit(pair.setting_changed("estimate") or pair.setting_changed("weather"))
+    return ~IS_BILLED if pair.setting_changed("estimate") or pair.setting_changed("weather") else None
 
 
 def _totals(accounts: pl.DataFrame) -> pl.DataFrame:
     return accounts.filter(pl.col("scope").is_not_null()).group_by(KEY).agg(pl.col(AMOUNTS).sum())
 
 
-def _differing(before: Frames, after: Frames) -> pl.Series:
-    """The properties whose rows differ in any part of the books. Only they need to be valued again."""
+def _at(rows: pl.DataFrame, properties: pl.Series) -> pl.DataFrame:
+    return rows.filter(pl.col("property_id").is_in(properties.implode()))
+
+
+def _replacing(rows: pl.DataFrame, properties: pl.Series, new: pl.DataFrame) -> pl.DataFrame:
+    others = rows.filter(~pl.col("property_id").is_in(properties.implode()))
+    return pl.concat([others, new], how="vertical_relaxed")
+
+
+def _differing(before: Frames, after: Frames, *parts: str) -> pl.Series:
+    """The properties whose rows differ in any of these parts of the books."""
     found = [pl.Series("property_id", dtype=pl.String)]
-    for old, new in zip(vars(before).values(), vars(after).values(), strict=True):
+    for part in parts:
+        old, new = getattr(before, part), getattr(after, part)
         if old is not new:
             digests = pl.concat([_digests(old), _digests(new)])
             found.append(digests.filter(digests.is_unique())["property_id"])

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 import polars as pl
 
 from ghg_assets.pipeline.context import Context
+from ghg_assets.tables.inventory import REC_CLAIMS
 from ghg_assets.tables.model import Table
 from ghg_assets.units import energy_contents
 
@@ -35,17 +36,24 @@ def net_use(ctx: Context, use: Use, shares: pl.DataFrame, scopes: pl.DataFrame) 
     )
 
 
-def assess(ctx: Context, books: Books[Use]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rows of `account_emissions` and of `rec_claims`. Emissions are null where a factor is missing."""
-    net = net_use(ctx, books.use, books.shares, books.scopes)
-    claims = ctx.sql(
+def rec_claims(ctx: Context, books: Books[Use]) -> pl.DataFrame:
+    """One row per year, entity, property and REC contract that counts: its weighted volume."""
+    if books.recs.is_empty():
+        return REC_CLAIMS.empty().drop("reporting_year")
+    return ctx.sql(
         "inventory/rec_claims",
         shares=books.shares,
         scopes=books.scopes,
         contracts=books.recs,
         **_named(books.use),
     )
-    return ctx.sql("inventory/account_emissions", net=net, claims=claims, rates=books.factors), claims
+
+
+def account_emissions(
+    ctx: Context, net: pl.DataFrame, claims: pl.DataFrame, factors: pl.DataFrame
+) -> pl.DataFrame:
+    """The rows of `net_use` with their RECs and emissions, which are null where a factor is missing."""
+    return ctx.sql("inventory/account_emissions", net=net, claims=claims, rates=factors)
 
 
 def _named(use: Use) -> dict[str, object]:

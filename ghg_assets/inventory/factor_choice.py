@@ -11,8 +11,7 @@ from ghg_assets.shipped import reference
 from ghg_assets.tables.boundaries import ACCOUNT_SCOPES
 from ghg_assets.tables.factors import ANNUAL_FACTORS, APPLIED_FACTORS, FACTORS
 from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
-
-NAMES_SHOWN = 8
+from ghg_assets.wording import some_of
 
 
 def factors_under(ctx: Context, method: str) -> pl.DataFrame:
@@ -71,7 +70,8 @@ def note_assumptions(ctx: Context, counted: pl.DataFrame) -> None:
     factors = ctx.read(FACTORS, "factor_id", "utility", "region", "basis", "year").rename(
         {"year": "factor_year"}
     )
-    counted = counted.filter(pl.col("quantity") > 0)
+    used_ids = ("year", "scope", "location_factor_id", "market_factor_id")
+    counted = counted.lazy().filter(pl.col("quantity") > 0).select(used_ids).unique().collect()
     wanted_year = pl.lit(ctx.year) if ctx.settings.factor_method == "latest" else pl.col("year")
     used = pl.concat(
         counted.select(factor_id=column, wanted_year=wanted_year).unique()
@@ -79,10 +79,10 @@ def note_assumptions(ctx: Context, counted: pl.DataFrame) -> None:
     ).join(factors, on="factor_id")
     too_new = used.filter(pl.col("factor_year") > pl.col("wanted_year"))
     if too_new.height:
+        names = too_new.select(pl.format("{} in {} ({})", "utility", "region", "factor_year")).to_series()
         ctx.note(
             f"Reporting year {ctx.year}: no factor is as old as {too_new['wanted_year'].sort()[0]}, so the "
-            "oldest was used for "
-            + _listed(too_new, pl.format("{} in {} ({})", "utility", "region", "factor_year"))
+            f"oldest was used for {some_of(names)}."
         )
     by_market = counted.filter(pl.col("scope").is_not_null())["market_factor_id"].unique()
     by_grid = factors.filter(
@@ -91,14 +91,8 @@ def note_assumptions(ctx: Context, counted: pl.DataFrame) -> None:
     if by_grid.height:
         ctx.note(
             f"Reporting year {ctx.year}: factors.csv gives no residual mix, so market-based figures use the "
-            f"grid's factor in {_listed(by_grid, pl.col('region'))}"
+            f"grid's factor in {some_of(by_grid['region'])}."
         )
-
-
-def _listed(rows: pl.DataFrame, name: pl.Expr) -> str:
-    names = rows.select(name).to_series().unique().sort()
-    more = f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else ""
-    return ", ".join(names.head(NAMES_SHOWN)) + more + "."
 
 
 STEPS = (

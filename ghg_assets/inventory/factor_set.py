@@ -103,7 +103,9 @@ def _own_factors(ctx: Context) -> pl.DataFrame:
     )
     named = pl.col("supplier").is_not_null()
     usual = pl.when(named).then(pl.lit("supplier")).otherwise(pl.lit("location"))
-    rows = rows.with_columns(pl.col("basis").fill_null(usual))
+    # Only electricity has two factors: a district plant's own is its location-based one as well.
+    is_plant = named & (pl.col("basis") == "location") & (pl.col("utility") != "electricity")
+    rows = rows.with_columns(basis=pl.when(is_plant).then(usual).otherwise(pl.col("basis").fill_null(usual)))
     basis = pl.col("basis")
     refuse(rows, (basis == "supplier") & ~named, "a supplier's factor names no supplier", "Fill in supplier.")
     refuse(

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.inventory.books import Books, assess
+from ghg_assets.inventory.books import Books, account_emissions, net_use, rec_claims
 from ghg_assets.inventory.factor_choice import note_assumptions, require_factors
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step, sql_check
@@ -32,7 +32,10 @@ def _books(ctx: Context) -> Books[Table]:
 
 
 def _account_emissions(ctx: Context) -> Built:
-    accounts, claims = assess(ctx, _books(ctx))
+    books = _books(ctx)
+    claims = rec_claims(ctx, books)
+    net = net_use(ctx, books.use, books.shares, books.scopes)
+    accounts = account_emissions(ctx, net, claims, books.factors)
     require_factors(ctx, accounts.filter(pl.col("location_tco2e").is_null()))
     note_assumptions(ctx, accounts)
     yield ACCOUNT_EMISSIONS, accounts.with_columns(reporting_year=ctx.year)

@@ -7,7 +7,7 @@ with electricity as (
         sum(if(scope = 2, quantity, 0)) as scope2_kwh,
         sum(if(scope = 3, quantity, 0)) as scope3_kwh
     from net
-    where utility = 'electricity'
+    where utility = 'electricity' and property_id in (select claims.property_id from claims)
     group by year, entity_id, property_id
 ),
 

@@ -25,7 +25,14 @@ electricity as (
         used.quantity / (used.end_date - used.start_date) as daily_kwh
     from query_table($use_table) as used
     inner join scopes on used.account_id = scopes.account_id
-    where used.utility = 'electricity' and used.quantity > 0 and scopes.scope = 2
+    where
+        used.utility = 'electricity'
+        and used.quantity > 0
+        and scopes.scope = 2
+        and used.property_id in (
+            select contracts.property_id from contracts
+            where contracts.share is not null
+        )
 ),
 
 claims as (
