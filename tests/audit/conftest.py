@@ -6,7 +6,7 @@ from ghg_assets.audit.publish import freeze
 from ghg_assets.tables.published import PUBLISHED
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def publish():
     """`publish(results, year)` freezes a year in that in-memory warehouse, and returns the version."""
 

@@ -1,8 +1,13 @@
 """Small portfolios whose figures can be worked out by hand."""
 
+from uuid import uuid4
+
 import polars as pl
 
 from ghg_assets.pipeline.context import Context
+from ghg_assets.pipeline.engine import Engine
+from ghg_assets.warehouse.store import Store
+from tests import support
 
 HEADERS = {
     "properties": (
@@ -37,6 +42,26 @@ def portfolio(settings=None, **rows):
         padded = [line + "," * (header.count(",") - line.count(",")) for line in lines]
         files["bills/bills.csv" if name == "bills" else f"{name}.csv"] = "\n".join([header, *padded, ""])
     return files
+
+
+def built(tmp_path_factory, files, *tables):
+    """As the `build` fixture, for a portfolio that a module's tests share."""
+    scratch = tmp_path_factory.mktemp("shared")
+    return support.build(support.write(scratch / "in", files), scratch / "out", *tables)
+
+
+def copy_of(results):
+    """A warehouse that a test may change."""
+    connection, name = results.engine.store.connection.cursor(), f"copy_{uuid4().hex}"
+    connection.execute(f"attach ':memory:' as {name}; copy from database memory to {name}; use {name}")
+    return support.Results(Engine(results.engine.portfolio, Store(connection), results.engine.graph))
+
+
+def rebuild(results, table):
+    """Build a table's 2019 once more, in a copy of the warehouse."""
+    engine = copy_of(results).engine
+    engine.ledger.forget(engine.graph.maker[table], 2019)
+    engine.build(engine.graph.maker[table], 2019)
 
 
 def spoil(monkeypatch, query, column, multiplier):

@@ -3,7 +3,7 @@
 import pytest
 
 from ghg_assets.pipeline.gates import GateError
-from tests.inventory.cases import ROWS, portfolio, spoil
+from tests.inventory.cases import ROWS, built, portfolio, rebuild, spoil
 
 FILES = portfolio(
     accounts=[*ROWS["accounts"], "s,p,electricity,,e"],
@@ -11,16 +11,21 @@ FILES = portfolio(
 )
 
 
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    return built(tmp_path_factory, FILES, "inventory")
+
+
 @pytest.mark.parametrize(
-    ("query", "column", "gate"),
+    ("table", "query", "column", "gate"),
     [
-        ("consumption/consumption", "quantity", "quantities_conserved"),
-        ("inventory/net_use", "quantity", "submeters_conserve_use"),
-        ("inventory/emissions", "market_tco2e", "totals_equal_parts"),
-        ("inventory/property_amounts", "scope2_location", "totals_equal_parts"),
+        ("consumption", "consumption/consumption", "quantity", "quantities_conserved"),
+        ("account_emissions", "inventory/net_use", "quantity", "submeters_conserve_use"),
+        ("inventory", "inventory/emissions", "market_tco2e", "totals_equal_parts"),
+        ("inventory", "inventory/property_amounts", "scope2_location", "totals_equal_parts"),
     ],
 )
-def test_a_lost_millionth_stops_the_run(build, monkeypatch, query, column, gate):
+def test_a_lost_millionth_stops_the_run(sound, monkeypatch, table, query, column, gate):
     spoil(monkeypatch, query, column, 0.999999)
     with pytest.raises(GateError, match=gate):
-        build(FILES, "inventory")
+        rebuild(sound, table)

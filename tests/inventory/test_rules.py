@@ -3,25 +3,68 @@ from datetime import date
 import pytest
 
 from ghg_assets.errors import InputError
-from tests.inventory.cases import ROWS, portfolio
+from tests.inventory.cases import built, portfolio
 
 YEAR = "2019-01-01,2019-12-31"
 
 
-def figures(results, names, where="entity_id = 'manager'"):
-    return pytest.approx(results.rows(f"select {names} from inventory where {where}")[0])
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    """One building for each rule. Client `both` owns `late` and `bare`, and `gone` sold out before 2019."""
+    files = portfolio(
+        properties=[
+            *(f"{name},CA,ON,1000" for name in ("tree", "solar", "late")),
+            "bare,CA,ON",
+            "new,CA,ON,1000,,,2019-02-01",
+            "bought,CA,ON,1000,2019-07-01",
+        ],
+        accounts=[
+            *(f"{name},{name},electricity" for name in ("tree", "solar", "late", "bare", "new", "bought")),
+            "s,tree,electricity,tenant,tree",
+            "g,tree,natural_gas",
+            "gs,tree,natural_gas,,g",
+            "t,tree,electricity,tenant",
+            "ts,tree,electricity,landlord,t",
+            "x,tree,natural_gas,pass_through",
+            "w,tree,waste_to_energy",
+            "r,tree,waste_recycled",
+        ],
+        bills=[
+            *(f"{name},{YEAR},365000,kWh" for name in ("tree", "new", "bought")),
+            f"s,{YEAR},65000,kWh,true",
+            f"g,{YEAR},5000,m3",
+            f"gs,{YEAR},6000,m3",
+            f"t,{YEAR},7000,kWh",
+            f"ts,{YEAR},2000,kWh",
+            f"x,{YEAR},1000,m3",
+            f"w,{YEAR},10000,kg",
+            f"r,{YEAR},9000,kg",
+            "solar,2019-01-01,2019-06-30,1000,kWh",
+            "solar,2019-07-01,2019-12-31,-4000,kWh",
+            "late,2019-12-22,2020-03-01,7100,kWh,true",
+            f"bare,{YEAR},5000,kWh",
+        ],
+        factors=["electricity,ON,2010,1,kWh", "natural_gas,ON,2010,2,m3", "waste_landfill,ON,2010,3,kg"],
+        holdings=["both,late,1", "both,bare,1", "gone,tree,0.5,,2018-12-31"],
+        offsets=["bought,2019,400", "bought,2018,5"],
+    )
+    return built(tmp_path_factory, files, "inventory", "bill_findings", "rejected_rows")
+
+
+def figures(results, site, names):
+    query = f"select {names} from property_inventory where entity_id = 'manager' and property_id = $site"
+    return pytest.approx(results.rows(query, site=site)[0])
 
 
 def warnings(results):
     return {name for (name,) in results.rows("select check_name from check_results where failed_rows > 0")}
 
 
-def test_a_bill_is_spread_by_day_into_months_and_years(build):
-    results = build(
-        portfolio({"window_years": 2}, bills=["e,2019-12-22,2020-03-01,7100,kWh,true"]), "consumption"
-    )
-    rows = "select month, end_date - start_date, round(quantity, 6), basis from consumption order by month"
-    assert results.rows(rows) == [
+def test_a_bill_is_spread_by_day_into_months_and_years(town):
+    assert town.rows(
+        "select month, end_date - start_date, round(quantity, 6), basis from consumption "
+        "where account_id = 'late' order by month"
+    ) == [
         (date(2019, 12, 1), 10, 1000, "utility_estimate"),
         (date(2020, 1, 1), 31, 3100, "utility_estimate"),
         (date(2020, 2, 1), 29, 2900, "utility_estimate"),
@@ -29,77 +72,47 @@ def test_a_bill_is_spread_by_day_into_months_and_years(build):
     ]
 
 
-def test_the_scope_tree_submeters_and_estimated_shares(build):
-    accounts = [
-        "s,p,electricity,tenant,e",
-        "g,p,natural_gas",
-        "gs,p,natural_gas,,g",
-        "t,p,electricity,tenant",
-    ]
-    accounts += ["x,p,natural_gas,pass_through", "w,p,waste_to_energy", "r,p,waste_recycled"]
-    bills = [f"s,{YEAR},65000,kWh,true", f"g,{YEAR},5000,m3", f"gs,{YEAR},6000,m3", f"t,{YEAR},7000,kWh"]
-    bills += [f"x,{YEAR},1000,m3", f"w,{YEAR},10000,kg", f"r,{YEAR},9000,kg"]
-    factors = ["natural_gas,ON,2010,2,m3", "waste_landfill,ON,2010,3,kg"]
-    files = portfolio(
-        accounts=ROWS["accounts"] + accounts, bills=ROWS["bills"] + bills, factors=ROWS["factors"] + factors
-    )
-    results = build(files, "inventory")
-    assert figures(results, "scope1_tco2e, scope2_location_tco2e, scope3_location_tco2e") == (
-        0,
-        300,
-        65 + 10 + 3,
-    )
-    assert figures(results, "scope2_location_estimated_share, scope3_location_estimated_share") == (
-        0,
-        65 / 78,
-    )
-    assert figures(results, "tco2e_per_1000_ft2, location_estimated_share") == (378, 65 / 378)
-    assert dict(results.rows("select utility, location_tco2e from tenant_emissions")) == pytest.approx(
+def test_the_scope_tree_submeters_and_estimated_shares(town):
+    scopes = "scope1_tco2e, scope2_location_tco2e, scope3_location_tco2e"
+    assert figures(town, "tree", scopes) == (0, 300, 65 + 10 + 3)
+    estimated = "scope2_location_estimated_share, scope3_location_estimated_share"
+    assert figures(town, "tree", estimated) == (0, 65 / 78)
+    assert figures(town, "tree", "tco2e_per_1000_ft2, location_estimated_share") == (378, 65 / 378)
+    assert dict(town.rows("select utility, location_tco2e from tenant_emissions")) == pytest.approx(
         {"electricity": 7, "natural_gas": 2}
     )
-    assert results.rows(
+    assert town.rows(
         "select account_id, round(capped_quantity) from account_emissions where capped_quantity > 1"
     ) == [("gs", 1000)]
-    assert "submeters_within_parents" in warnings(results)
+    assert "submeters_within_parents" in warnings(town)
 
 
-def test_an_export_is_shown_and_takes_nothing_off(build):
-    bills = ["e,2019-01-01,2019-06-30,1000,kWh", "e,2019-07-01,2019-12-31,-4000,kWh"]
-    results = build(portfolio(bills=bills), "inventory")
-    assert results.value("select sum(quantity) from consumption") == pytest.approx(-3000)
-    assert results.value("select exported_quantity from account_emissions") == pytest.approx(4000)
-    assert figures(results, "location_tco2e, energy_ekwh") == (1, 1000)
-
-
-def test_a_property_without_an_area_stays_out_of_intensities_only(build):
-    files = portfolio(
-        properties=["p,CA,ON,1000", "q,CA,ON"],
-        accounts=["e,p,electricity", "f,q,electricity"],
-        bills=[*ROWS["bills"], f"f,{YEAR},5000,kWh"],
-        holdings=["gone,p,0.5,,2018-12-31"],
+def test_an_export_is_shown_and_takes_nothing_off(town):
+    assert town.value("select sum(quantity) from consumption where account_id = 'solar'") == pytest.approx(
+        -3000
     )
-    results = build(files, "inventory")
-    assert figures(results, "energy_ekwh, ekwh_per_ft2") == (370_000, 365)
-    assert results.value("select count(*) from notes where message like '%want of an area%'") == 1
-    assert results.rows("select location_tco2e, ekwh_per_ft2 from inventory where entity_id = 'gone'") == [
-        (0, None)
-    ]
+    assert town.value("select sum(exported_quantity) from account_emissions") == pytest.approx(4000)
+    assert figures(town, "solar", "location_tco2e, energy_ekwh") == (1, 1000)
 
 
-def test_use_outside_the_buildings_life_is_left_out_with_a_warning(build):
-    results = build(portfolio(properties=["p,CA,ON,1000,,,2019-02-01"]), "inventory", "bill_findings")
-    assert figures(results, "location_tco2e") == (334,)
-    assert results.value("select count(*) from bill_findings where finding = 'outside_existence'") == 1
+def test_a_property_without_an_area_stays_out_of_intensities_only(town):
+    query = "select energy_ekwh, ekwh_per_ft2 from inventory where entity_id = $entity"
+    assert town.rows(query, entity="both")[0] == pytest.approx((1000 + 5000, 1))
+    assert town.value("select count(*) from notes where message like '%want of an area%'") == 1
+    assert town.rows(query, entity="gone") == [(0, None)]
 
 
-def test_an_offset_for_an_unmanaged_year_is_rejected(build):
-    files = portfolio(properties=["p,CA,ON,1000,2019-07-01"], offsets=["p,2019,400", "p,2018,5"])
-    results = build(files, "inventory", "rejected_rows")
-    assert figures(results, "offsets_tco2e, net_location_tco2e") == (400, 184 - 400)
-    assert results.rows("select source_file, source_row, reason from rejected_rows") == [
+def test_use_outside_the_buildings_life_is_left_out_with_a_warning(town):
+    assert figures(town, "new", "location_tco2e") == (334,)
+    assert town.rows("select account_id from bill_findings where finding = 'outside_existence'") == [("new",)]
+
+
+def test_an_offset_for_an_unmanaged_year_is_rejected(town):
+    assert figures(town, "bought", "offsets_tco2e, net_location_tco2e") == (400, 184 - 400)
+    assert town.rows("select source_file, source_row, reason from rejected_rows") == [
         ("offsets.csv", 3, "no_managed_day")
     ]
-    assert "offsets_in_managed_years" in warnings(results)
+    assert "offsets_in_managed_years" in warnings(town)
 
 
 def test_a_term_ends_the_day_before_its_anniversary(build):

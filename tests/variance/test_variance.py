@@ -47,11 +47,13 @@ def heated(base, per_degree_day):
     return lambda day: base + per_degree_day * max(15 - temperature(day), 0)
 
 
-def weather(end=date(2024, 1, 1)):
+def weather(station="S", end=date(2024, 1, 1)):
     hours = (
         datetime(day.year, day.month, day.day, h) for day in days(date(2021, 1, 1), end) for h in range(24)
     )
-    return "station_id,time,temperature_c\n" + "".join(f"S,{hour},{temperature(hour)}\n" for hour in hours)
+    return "station_id,time,temperature_c\n" + "".join(
+        f"{station},{hour},{temperature(hour)}\n" for hour in hours
+    )
 
 
 def walk(results, year=2021, entity="manager", site="A", figure="energy_ekwh"):
@@ -74,21 +76,25 @@ def town(tmp_path_factory):
     vacancy = [f"A,2021-{m:02d},1200," for m in range(1, 13)] + ["A,2023-03,600,", "A,2022-01,0,"]
     vacancy += ["B,2021-02,,4", "B,2021-08,,2", "B,2023-08,8500,", "SHOP,2021-01,5000,", "LET,2021-01,5000,"]
     files = {
-        "portfolio.toml": SETTINGS + 'factor_method = "annual"\n',
+        "portfolio.toml": SETTINGS + 'factor_method = "annual"\nestimate = false\n',
         "factors.csv": FACTORS,
         "weather/s.csv": weather(),
+        "weather/t.csv": weather("T", end=date(2023, 7, 1)),
         "properties.csv": PROPERTIES
         + "A,office,CA,AB,10000,,S,,,\nB,residential,CA,AB,85000,100,S,,,\nSHOP,retail,CA,AB,,,S,,,\n"
         "LET,office,CA,AB,10000,,S,,,\nHEAT,other,CA,AB,10000,,S,,,\nSUB,other,CA,AB,10000,,S,,,\n"
         "DC,other,CA,AB,10000,,S,,,\nBOUGHT,office,CA,AB,10000,,S,,,2021-06-01\n"
-        "NEW,other,CA,AB,20000,,S,2022-02-01,,2022-02-01\nGONE,other,CA,AB,5000,,S,,2022-12-31,\n",
+        "NEW,other,CA,AB,20000,,S,2022-02-01,,2022-02-01\nGONE,other,CA,AB,5000,,S,,2022-12-31,\n"
+        "GAP,other,CA,AB,10000,,S,,,\nFAR,other,CA,AB,10000,,T,,,\n"
+        "OLD,other,CA,AB,10000,,,,,\nFRESH,other,CA,AB,10000,,,2023-01-01,,\nBARE,other,CA,AB,,,,,,\n",
         "holdings.csv": "entity_id,property_id,equity_share,start_date\n"
-        "c,A,0.6,\nc,B,0.5,2023-07-01\nc,HEAT,0.5,2023-07-01\n",
+        "c,A,0.6,\nc,B,0.5,2023-07-01\nc,HEAT,0.5,2023-07-01\nd,OLD,1,\nd,FRESH,1,\nd,BARE,1,\n",
         "accounts.csv": ACCOUNTS
         + "".join(
             f"{p},{p},electricity,,,,\n"
             for p in ("A", "B", "SHOP", "HEAT", "SUB", "DC", "BOUGHT", "NEW", "GONE")
         )
+        + "".join(f"{p},{p},electricity,,,,\n" for p in ("GAP", "FAR", "OLD", "FRESH", "BARE"))
         + "LET,LET,electricity,tenant,,,\nSUB-1,SUB,electricity,,SUB,,\n"
         "DC-1,DC,electricity,,DC,data_centre,\nDC-2,DC,electricity,,DC,data_centre,2022-01-01\n",
         "vacancy.csv": "property_id,month,vacant_ft2,vacant_suites\n" + "\n".join(vacancy) + "\n",
@@ -101,6 +107,11 @@ def town(tmp_path_factory):
         + bills("DC-1", by_year(y2021=200, y2022=300, y2023=400))
         + bills("DC-2", by_year(y2022=50, y2023=80), first=date(2022, 1, 1))
         + bills("NEW", heated(500, 100), first=date(2022, 2, 1))
+        + bills("GAP", heated(500, 100), end=date(2021, 3, 1))
+        + bills("GAP", heated(500, 100), first=date(2021, 4, 1))
+        + bills("FAR", heated(500, 100))
+        + "".join(bills(account, lambda day: 1000) for account in ("OLD", "BARE"))
+        + bills("FRESH", lambda day: 600, first=date(2023, 1, 1))
         + bills("GONE", steady, end=date(2023, 1, 1)),
     }
     scratch = tmp_path_factory.mktemp("town")
@@ -182,22 +193,9 @@ def test_a_development_stays_in_the_analysis_with_weather_only_for_its_own_days(
     assert walk(town, figure="ekwh_per_ft2") == pytest.approx({"start": 36.5, "end": 32.85})
 
 
-def test_the_result_per_area_allows_for_a_development(build):
-    results = build(
-        {
-            "portfolio.toml": SETTINGS,
-            "factors.csv": FACTORS,
-            "properties.csv": PROPERTIES
-            + "A,other,CA,AB,10000,,,,,\nNEW,other,CA,AB,10000,,,2023-01-01,,\nBARE,other,CA,AB,,,,,,\n",
-            "accounts.csv": ACCOUNTS + "".join(f"{p},{p},electricity,,,,\n" for p in ("A", "NEW", "BARE")),
-            "bills/all.csv": BILLS
-            + bills("A", lambda day: 1000)
-            + bills("BARE", lambda day: 1000)
-            + bills("NEW", lambda day: 600, first=date(2023, 1, 1)),
-        },
-        "variance",
-    )
-    row = results.frame("select * from normalized_results where comparison_year = 2021").row(0, named=True)
+def test_the_result_per_area_allows_for_a_development(town):
+    query = "select * from normalized_results where comparison_year = 2021 and entity_id = 'd'"
+    row = town.frame(query).row(0, named=True)
     expected = {
         "properties": 3,
         "start_area_ft2": 10_000,
@@ -211,7 +209,6 @@ def test_the_result_per_area_allows_for_a_development(build):
         "emissions_intensity_change": -0.2,
     }
     assert {name: row[name] for name in expected} == pytest.approx(expected)
-    assert results.value("select max(abs(location_tco2e)) from variance where step = 'factors'") == 0
 
 
 ONE_BUILDING = {
@@ -222,19 +219,13 @@ ONE_BUILDING = {
 }
 
 
-def test_missing_weather_leaves_the_account_unadjusted_and_says_so(build):
-    results = build(ONE_BUILDING | {"weather/s.csv": weather(end=date(2023, 7, 1))}, "variance")
-    assert walk(results).keys() == {"start", "performance", "end"}
-    assert "2023's weather is missing for account A" in notes(results)
+def test_missing_weather_leaves_the_account_unadjusted_and_says_so(town):
+    assert walk(town, site="FAR").keys() == {"start", "performance", "end"}
+    assert "2023's weather is missing for account FAR" in notes(town)
 
 
-def test_an_unfilled_gap_is_not_taken_for_weather(build):
-    gapped = bills("A", heated(500, 100), end=date(2021, 3, 1)) + bills(
-        "A", heated(500, 100), date(2021, 4, 1)
-    )
-    files = {"portfolio.toml": SETTINGS + "estimate = false\n", "bills/all.csv": BILLS + gapped}
-    results = build(ONE_BUILDING | files | {"weather/s.csv": weather()}, "variance")
-    assert walk(results)["weather"] == pytest.approx(-2 * 100 * (243 - 31), rel=1e-4)
+def test_an_unfilled_gap_is_not_taken_for_weather(town):
+    assert walk(town, site="GAP")["weather"] == pytest.approx(-2 * 100 * (243 - 31), rel=1e-4)
 
 
 def test_a_window_of_one_year_has_nothing_to_compare(build):
@@ -299,9 +290,9 @@ def test_doubtful_vacancy_is_a_warning(build):
 
 def test_the_worked_case(build):
     case = support.shared("cases/weather")
-    rows = build(case, "variance").rows(
-        "select comparison_year, step, sum(energy_ekwh) from variance group by all"
-    )
+    results = build(case, "variance")
+    assert results.value("select max(abs(location_tco2e)) from variance where step = 'factors'") == 0
+    rows = results.rows("select comparison_year, step, sum(energy_ekwh) from variance group by all")
     found = {(year, step): energy for year, step, energy in rows}
     expected = list(csv.DictReader((case / "expected/variance.csv").read_text().splitlines()))
     assert expected
