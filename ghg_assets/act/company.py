@@ -50,9 +50,10 @@ class Company:
         return list(dict.fromkeys(t.current_kgco2e_m2 or 0.0 for t in ahead or latest))
 
     def current_targets(self, boundary: str) -> dict[int, float]:
-        """By year, the targets still ahead. Of two in one year, the one that covers more counts."""
+        """By year, the targets still ahead. Of two in one year, the broader counts, then the later base."""
         ahead = [t for t in self.targets if t.boundary == boundary and t.target_year > self.year]
-        return {t.target_year: t.target_kgco2e_m2 for t in sorted(ahead, key=lambda t: t.coverage)}
+        ahead.sort(key=lambda t: (t.coverage, t.base_year))
+        return {t.target_year: t.target_kgco2e_m2 for t in ahead}
 
     def target_path(self, boundary: str) -> Curve | None:
         current, targets = self.current(boundary), self.current_targets(boundary)

@@ -7,7 +7,7 @@ import polars as pl
 
 from ghg_assets.act.crrem import is_crrem, read_crrem
 from ghg_assets.act.curves import Curve
-from ghg_assets.act.places import class_key, place_key
+from ghg_assets.act.places import place_key, spelt_alike
 from ghg_assets.act.zones import PATHWAY_COUNTRIES, PATHWAY_ZONES, reference_pathways
 from ghg_assets.feeds.register import read_register, read_table, source_of
 from ghg_assets.feeds.rules import refuse_repeats
@@ -35,10 +35,10 @@ def load_pathways(ctx: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows of `pathways` and of `grid_pathways`."""
     built = reference_pathways(ctx, read_register(ctx, PATHWAY_ZONES), read_register(ctx, PATHWAY_COUNTRIES))
     pathways = pl.concat([PATHWAYS.empty(), *_given(ctx), built], how="diagonal_relaxed")
-    pathways = _spelt_alike(pathways, "region", "asset_class")
+    pathways = spelt_alike(pathways, "region", "asset_class")
     refuse_repeats(pathways, PATHWAYS.key)
 
-    grids = _spelt_alike(read_register(ctx, GRID_FILE), "region")
+    grids = spelt_alike(read_register(ctx, GRID_FILE), "region")
     refuse_repeats(grids, GRID_PATHWAYS.key)
     given = set(map(place_key, grids["region"]))
     assumed = (
@@ -64,16 +64,6 @@ def _given(ctx: Context) -> list[pl.DataFrame]:
         *(read_crrem(ctx, sheets) for sheets in files if is_crrem(sheets)),
         *(read_table(ctx, sheet, PATHWAY_FILE.columns) for sheet in plain),
     ]
-
-
-def _spelt_alike(rows: pl.DataFrame, *columns: str) -> pl.DataFrame:
-    """Names that mean the same, such as ON and Ontario, all take the first one's spelling."""
-    for column in columns:
-        key = place_key if column == "region" else class_key
-        first: dict[str, str] = {}
-        names = {name: first.setdefault(key(name), name) for name in rows[column].unique(maintain_order=True)}
-        rows = rows.with_columns(pl.col(column).replace(names))
-    return rows
 
 
 class Library:

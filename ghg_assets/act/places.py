@@ -36,3 +36,13 @@ def class_key(name: str) -> str:
     # A publisher may have several types within one asset class, so they stay apart.
     is_type = text in map(plain, reference("act/property_types")["property_type"])
     return text if is_type else value_spellings("asset_class").get(text, text)
+
+
+def spelt_alike(rows: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """Names that mean the same, such as ON and Ontario, all take the first one's spelling."""
+    for column in columns:
+        key = class_key if column == "asset_class" else place_key
+        first: dict[str, str] = {}
+        names = {name: first.setdefault(key(name), name) for name in rows[column].unique(maintain_order=True)}
+        rows = rows.with_columns(pl.col(column).replace(names))
+    return rows

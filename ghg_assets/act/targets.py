@@ -91,4 +91,4 @@ def _progress(target: Target, year: int, current: float) -> float:
 
 def _name(target: Target) -> str:
     part = "" if target.coverage == 1 else f" covering {target.coverage:g}"
-    return f"{target.boundary} {target.target_year}{part}"
+    return f"{target.boundary} {target.base_year}-{target.target_year}{part}"

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ghg_assets.act.places import spelt_alike
 from ghg_assets.feeds.rules import refuse, refuse_repeats
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Source
@@ -56,6 +57,9 @@ def reference_pathways(ctx: Context, zones: pl.DataFrame, countries: pl.DataFram
     """Rows of `pathways`, each with the grid factor, `kgco2e_kwh`, that it assumes."""
     if zones.is_empty() and countries.is_empty():
         return pl.DataFrame(schema={KGCO2E_KWH.name: pl.Float64})
+    names = spelt_alike(pl.concat([zones.select("zone"), countries.select("zone")]), "zone")
+    zones = zones.with_columns(names.head(zones.height))
+    countries = spelt_alike(countries.with_columns(names.slice(zones.height)), "region", "asset_class")
     _check_zones(zones)
     _check_countries(countries, zones)
     return ctx.sql("act/reference_pathways", zones=zones, countries=countries)

@@ -98,7 +98,7 @@ TARGETS = Table(
         ),
         *PROVENANCE,
     ),
-    key=("entity_id", "boundary", "target_year", "coverage"),
+    key=("entity_id", "boundary", "base_year", "target_year", "coverage"),
 )
 
 PROJECTIONS = Table(

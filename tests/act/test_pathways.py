@@ -25,7 +25,7 @@ ZONES = """
 COUNTRIES = """
     region,asset_class,zone,building_type,kwh_m2,kgco2e_kwh
     ON,office,North America,services,300,0.08
-    US,office,North America,services,200,
+    US,Office,north america,services,200,
     AB,office,North America,services,,0.8
 """
 

@@ -122,6 +122,12 @@ def test_the_target_path_passes_through_each_target_and_then_stays_level():
     assert gaps.commitment_gap(company(near), "managed").value == approx(0.5)
 
 
+def test_of_two_targets_due_together_the_later_base_sets_the_path_and_both_show_progress():
+    both = company(Target("managed", 2020, 80, 2025, 50), Target("managed", 2015, 100, 2025, 70))
+    assert gaps.commitment_gap(both, "managed").value == approx(0.75)
+    assert len(targets.track_record(both).inputs["progress"]) == 2
+
+
 def test_another_boundary_needs_its_own_intensity_and_pathway():
     target = Target("own", 2015, 100, 2025, 45, current_kgco2e_m2=60)
     own = {"own": PATHWAY}
