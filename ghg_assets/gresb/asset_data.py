@@ -6,7 +6,7 @@ from ghg_assets.feeds.rules import refuse
 from ghg_assets.gresb import consistency
 from ghg_assets.gresb.buildings import SPACES, WORKS, read_spaces, read_works
 from ghg_assets.gresb.fields import THRESHOLDS
-from ghg_assets.gresb.given import note_unknown_types
+from ghg_assets.gresb.notes import note_unknown_types
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Check, Step
 from ghg_assets.shipped import reference

@@ -21,6 +21,12 @@ SIZE_FIELDS = {
     "asset_size_tenant_landlord": "tenant_landlord_m2",
     "asset_size_tenant_tenant": "tenant_tenant_m2",
 }
+SPACE_FIELDS = {
+    ("common_area", "landlord"): "asset_size_common",
+    ("shared_services", "landlord"): "asset_size_shared",
+    ("tenant_space", "landlord"): "asset_size_tenant_landlord",
+    ("tenant_space", "tenant"): "asset_size_tenant_tenant",
+}
 AMOUNT_UNITS = {"energy": "kWh", "ghg": "Tonnes of CO2e", "water": "Cubic metres"}
 
 

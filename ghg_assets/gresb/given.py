@@ -11,31 +11,16 @@ from ghg_assets.gresb.fields import (
     OLD_NAMES,
     OTHER_FIELDS,
     SIZE_FIELDS,
+    SPACE_FIELDS,
     m2_per_area_unit,
 )
+from ghg_assets.gresb.notes import note_rows, note_unknown_types
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
 from ghg_assets.registers.places import country_codes
-from ghg_assets.shipped import reference
 from ghg_assets.tables.gresb_data import ASSET_KEY, GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES
-from ghg_assets.wording import some_of
 
-SPACE_FIELDS = {
-    ("common_area", "landlord"): "asset_size_common",
-    ("shared_services", "landlord"): "asset_size_shared",
-    ("tenant_space", "landlord"): "asset_size_tenant_landlord",
-    ("tenant_space", "tenant"): "asset_size_tenant_tenant",
-}
 WHOLE_BUILDING_CONTROL = pl.when("tenant_ctrl").then(pl.lit("tenant")).otherwise(pl.lit("landlord"))
-
-
-def note_unknown_types(ctx: Context, codes: pl.Series) -> None:
-    known = reference("gresb/property_types")["property_type_code"]
-    if unknown := some_of(set(codes.unique()) - set(known)):
-        ctx.note(
-            f"GRESB's list has no property type {unknown}. Each is aggregated on its own, "
-            "and tested for outliers as 'Other'. The codes are in reference_data/gresb/property_types.csv."
-        )
 
 
 def _under_new_names(rows: pl.DataFrame) -> pl.DataFrame:
@@ -126,9 +111,7 @@ def _note_doubts(ctx: Context, rows: pl.DataFrame, figures: pl.DataFrame) -> Non
         ),
     }
     for doubt, found in doubts.items():
-        if found.height:
-            file, row = found.select("source_file", "source_row").sort(pl.all()).row(0)
-            ctx.note(f"{file}: {found.height:,} row(s), the first being row {row}, {doubt}.")
+        note_rows(ctx, found, doubt)
     note_unknown_types(ctx, rows["property_type_code"])
 
 

@@ -1,25 +1,13 @@
 -- One row per entity, property sub-type, country and topic: formulas 15 to 17.
-with complete as (
-    select
-        year,
-        entity_id,
-        property_type_code,
-        country,
-        topic,
-        asset_intensity,
-        size_m2 * ownership_share as owned_m2
-    from results
-    where is_first and asset_intensity is not null and topic <> 'waste'
-)
-
 select
     year,
     entity_id,
     property_type_code,
     country,
     topic,
-    sum(asset_intensity * owned_m2) / sum(owned_m2) as intensity,
+    sum(asset_intensity * size_m2 * ownership_share) / sum(size_m2 * ownership_share) as intensity,
     count(*) as assets
-from complete
+from wholes
+where asset_intensity is not null and topic <> 'waste'
 group by year, entity_id, property_type_code, country, topic
-having sum(owned_m2) > 0
+having sum(size_m2 * ownership_share) > 0
