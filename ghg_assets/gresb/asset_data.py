@@ -4,12 +4,13 @@ import polars as pl
 
 from ghg_assets.feeds.rules import refuse
 from ghg_assets.gresb import consistency
-from ghg_assets.gresb.buildings import SPACES, WORKS, read_spaces, read_works
-from ghg_assets.gresb.fields import THRESHOLDS
+from ghg_assets.gresb.accounts import open_accounts, place
+from ghg_assets.gresb.buildings import SPACES, WORKS, in_force, read_spaces, read_works, works_within
+from ghg_assets.gresb.facts import PROPERTY_FACTS, describe
+from ghg_assets.gresb.layouts import lay_out
 from ghg_assets.gresb.notes import note_unknown_types
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Check, Step
-from ghg_assets.shipped import reference
 from ghg_assets.tables.bills import BILLS
 from ghg_assets.tables.boundaries import HOLDING_PERIODS
 from ghg_assets.tables.consumption import CONSUMPTION
@@ -22,37 +23,23 @@ from ghg_assets.tables.gresb_data import (
     GRESB_FIGURES,
     GRESB_GIVEN_ASSETS,
     GRESB_GIVEN_FIGURES,
+    SPACE_SIZES,
 )
 from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
-from ghg_assets.units import energy_contents
 from ghg_assets.wording import some_of
 
+_SIZES = ("whole_building", "size_m2", *(column.name for column in SPACE_SIZES))
 
-def _place_accounts(
-    ctx: Context, held: pl.DataFrame, spaces: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Each property's layout, and each open account's place in it with its data."""
-    open_accounts = ctx.sql("gresb/open_accounts", held=held, utilities=reference("gresb/utilities"))
-    layouts = ctx.sql("gresb/layouts", held=held, open_accounts=open_accounts, spaces=spaces)
-    account_data = ctx.sql(
-        "gresb/account_data",
-        open_accounts=open_accounts,
-        contents=energy_contents(),
-        **THRESHOLDS,
-        **ctx.settings.gresb.model_dump(),
-    )
-    accounts = ctx.sql(
-        "gresb/gresb_accounts", open_accounts=open_accounts, layouts=layouts, account_data=account_data
-    )
-    refuse(
-        accounts.filter(pl.col("space_m2") == 0, ~pl.col("is_submeter"))
-        .join(layouts, on="property_id")
-        .sort("account_id"),
-        pl.lit(True),
-        "account '{account_id}' serves the {control}-controlled {space}, which has no area here",
-        "Give that sub-space its area, or correct the account's space or paid_by.",
-    )
-    return layouts, accounts
+
+def _refuse_accounts_without_space(accounts: pl.DataFrame, layouts: pl.DataFrame) -> None:
+    homeless = accounts.filter(pl.col("space_m2") == 0, ~pl.col("is_submeter"))
+    if homeless.height:
+        refuse(
+            homeless.join(layouts, on="property_id").sort("account_id"),
+            pl.lit(True),
+            "account '{account_id}' serves the {control}-controlled {space}, which has no area here",
+            "Give that sub-space its area, or correct the account's space or paid_by.",
+        )
 
 
 def _note_assumptions(ctx: Context, derived: pl.DataFrame, accounts: pl.DataFrame) -> None:
@@ -76,38 +63,37 @@ def _note_assumptions(ctx: Context, derived: pl.DataFrame, accounts: pl.DataFram
     note_unknown_types(ctx, derived["property_type_code"])
 
 
-def _derive(ctx: Context, held: pl.DataFrame, spaces: pl.DataFrame, works: pl.DataFrame) -> Built:
-    layouts, accounts = _place_accounts(ctx, held, spaces)
+def _derive(ctx: Context, held: pl.DataFrame, given: pl.DataFrame) -> Built:
+    spaces, works = read_spaces(ctx), read_works(ctx)
+    properties = ctx.read(PROPERTIES, *PROPERTY_FACTS).join(held, on="property_id", how="semi")
+    accounts = open_accounts(ctx, held)
+    layouts = lay_out(properties, accounts, in_force(spaces, ctx.year))
+    accounts = place(accounts, layouts)
+    _refuse_accounts_without_space(accounts, layouts)
     figures = ctx.sql("gresb/property_figures", placed_accounts=accounts, layouts=layouts)
-    assets = ctx.sql(
-        "gresb/derived_assets",
-        held=held,
-        layouts=layouts,
-        placed_accounts=accounts,
-        figures=figures,
-        works=works,
-        property_types=reference("gresb/property_types"),
+    assets = (
+        held.join(
+            given, left_on=["entity_id", "property_id"], right_on=["entity_id", "partners_id"], how="anti"
+        )
+        .join(describe(properties, layouts, accounts, works_within(works, ctx.year)), on="property_id")
+        .with_columns(year=ctx.year, partners_id="property_id")
     )
     _note_assumptions(ctx, assets, accounts)
     if replaced := held.height - assets.height:
         ctx.note(f"gresb_assets.csv replaces the bills of {replaced:,} asset(s) in {ctx.year}.")
-    yield GRESB_ACCOUNTS, accounts
+    yield GRESB_ACCOUNTS, accounts.with_columns(year=ctx.year)
     yield GRESB_ASSETS, assets
     yield GRESB_FIGURES, assets.select(ASSET_KEY).join(figures, left_on="partners_id", right_on="property_id")
 
 
 def _build(ctx: Context) -> Built:
-    spaces, works = read_spaces(ctx), read_works(ctx)
-    pieces = {
-        GRESB_ASSETS: [ctx.read(GRESB_GIVEN_ASSETS)],
-        GRESB_FIGURES: [ctx.read(GRESB_GIVEN_FIGURES)],
-        GRESB_ACCOUNTS: [GRESB_ACCOUNTS.empty()],
-    }
-    held = ctx.sql("gresb/held_properties")
-    if held.height and ctx.year >= (ctx.settings.gresb.from_year or ctx.year):
-        for table, rows in _derive(ctx, held, spaces, works):
+    given = ctx.read(GRESB_GIVEN_ASSETS)
+    pieces = {GRESB_ASSETS: [given], GRESB_FIGURES: [ctx.read(GRESB_GIVEN_FIGURES)], GRESB_ACCOUNTS: []}
+    if ctx.year >= (ctx.settings.gresb.from_year or ctx.year):
+        held = ctx.sql("gresb/held_properties")
+        for table, rows in _derive(ctx, held, given) if held.height else ():
             pieces[table].append(table.conform(rows))
-    return [(table, pl.concat(frames)) for table, frames in pieces.items()]
+    return [(table, pl.concat(frames)) for table, frames in pieces.items() if frames]
 
 
 STEP = Step(
@@ -138,7 +124,7 @@ STEP = Step(
             GRESB_ASSETS,
             "spaces_add_up",
             "The common area and the tenant spaces add up to the asset.",
-            lambda ctx: consistency.inconsistent_assets(ctx.read(GRESB_ASSETS)),
+            lambda ctx: consistency.inconsistent_assets(ctx.read(GRESB_ASSETS, *ASSET_KEY, *_SIZES)),
         ),
     ),
 )

@@ -6,10 +6,8 @@ from datetime import date
 
 import polars as pl
 
-from ghg_assets.gresb.fields import THRESHOLDS
+from ghg_assets.gresb.fields import DATA_PERIODS, THRESHOLDS, days_between
 
-# GHG takes energy's data dates.
-DATA_PERIODS = {"energy": "en_data", "ghg": "en_data", "water": "wat_data", "waste": "was_data"}
 _IDS = ("entity_id", "partners_id")
 _SUB_SPACE = ("period_id", "control", "space")
 _FACTS = ("year", *_IDS, "property_type_code", "country", "size_m2", "ownership_share", "gav_millions")
@@ -50,7 +48,7 @@ def _days(year: int, *periods: str) -> pl.Expr:
     """The days of the year within all these periods. Both ends count, and a blank end is open."""
     first = pl.max_horizontal(pl.lit(date(year, 1, 1)), *(f"{period}_from" for period in periods))
     last = pl.min_horizontal(pl.lit(date(year, 12, 31)), *(f"{period}_to" for period in periods))
-    return ((last - first).dt.total_days() + 1).clip(0)
+    return days_between(first, last).clip(0)
 
 
 def _is_dated(period: str) -> pl.Expr:

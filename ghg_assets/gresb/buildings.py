@@ -1,5 +1,7 @@
 """What GRESB needs to know of a property beyond the registers: its sub-spaces and its works."""
 
+from datetime import date
+
 import polars as pl
 
 from ghg_assets.feeds.register import read_register
@@ -14,7 +16,7 @@ from ghg_assets.tables.shared import LAST_DATE, M2_PER_FT2, PROPERTY_ID, START_D
 
 IN_FT2 = {column.name: column.name.replace("_m2", "_ft2") for column in SPACE_SIZES}
 # The sub-spaces that do not overlap.
-PARTS = ("common_m2", "tenant_landlord_m2", "tenant_tenant_m2")
+SEPARATE_PARTS = ("common_m2", "tenant_landlord_m2", "tenant_tenant_m2")
 
 SPACES = Source(
     "gresb_spaces",
@@ -60,7 +62,7 @@ def read_spaces(ctx: Context) -> pl.DataFrame:
         refuse(rows, disagree, f"{m2} and {ft2} are different areas", "Give one of the two.")
     rows = (
         rows.with_columns(pl.coalesce(m2, pl.col(ft2) * M2_PER_FT2) for m2, ft2 in IN_FT2.items())
-        .with_columns(pl.col(PARTS).fill_null(0), _all=pl.sum_horizontal(PARTS))
+        .with_columns(pl.col(SEPARATE_PARTS).fill_null(0), _all=pl.sum_horizontal(SEPARATE_PARTS))
         .join(sizes, on="property_id")
         .with_columns(pl.col("area_m2").fill_null(0))
     )
@@ -80,9 +82,33 @@ def read_spaces(ctx: Context) -> pl.DataFrame:
     return rows
 
 
+def in_force(spaces: pl.DataFrame, year: int) -> pl.DataFrame:
+    """Each property's latest row that has begun by the year."""
+    begun = spaces.filter(pl.col("from_year").fill_null(year) <= year)
+    return begun.sort("from_year").unique("property_id", keep="last")
+
+
 def read_works(ctx: Context) -> pl.DataFrame:
     rows = read_register(ctx, WORKS)
     if rows.height:
         refuse_unknown(rows, "property_id", ctx.read(PROPERTIES, "property_id").to_series(), "properties.csv")
         refuse_reversed(rows, "start_date", "end_date")
     return rows
+
+
+def works_within(works: pl.DataFrame, year: int) -> pl.DataFrame:
+    """GRESB has one period of works a year, so a property's are joined."""
+    status = (
+        pl.when((pl.col("kind") == "new_construction").any())
+        .then(pl.lit("New Construction Project"))
+        .otherwise(pl.lit("Major Renovation Project"))
+    )
+    return (
+        works.with_columns(
+            ncmr_from=pl.max_horizontal("start_date", pl.lit(date(year, 1, 1))),
+            ncmr_to=pl.min_horizontal("end_date", pl.lit(date(year, 12, 31))),
+        )
+        .filter(pl.col("ncmr_from") <= pl.col("ncmr_to"))
+        .group_by("property_id")
+        .agg(pl.col("ncmr_from").min(), pl.col("ncmr_to").max(), ncmr_status=status)
+    )

@@ -27,11 +27,18 @@ SPACE_FIELDS = {
     ("tenant_space", "landlord"): "asset_size_tenant_landlord",
     ("tenant_space", "tenant"): "asset_size_tenant_tenant",
 }
+# GHG takes energy's data dates.
+DATA_PERIODS = {"energy": "en_data", "ghg": "en_data", "water": "wat_data", "waste": "was_data"}
 AMOUNT_UNITS = {"energy": "kWh", "ghg": "Tonnes of CO2e", "water": "Cubic metres"}
 
 
 def m2_per_area_unit(settings: GresbSettings) -> float:
     return M2_PER_FT2 if settings.area_unit == "ft2" else 1.0
+
+
+def days_between(first: pl.Expr, last: pl.Expr) -> pl.Expr:
+    """GRESB counts both ends."""
+    return (last - first).dt.total_days() + 1
 
 
 def _number(name: str, description: str, maximum: float | None = None) -> Column:

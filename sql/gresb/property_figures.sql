@@ -4,12 +4,9 @@
 with meters as (
     select
         *,
-        min(if(space = 'outdoor', null, data_from)) over asset_topic as topic_from,
-        max(if(space = 'outdoor', null, data_to)) over asset_topic as topic_to,
         greatest(least(open_to, topic_to) - greatest(open_from, topic_from) + 1, 0) as expected_days
     from placed_accounts
     where not is_submeter
-    window asset_topic as (partition by property_id, topic)
 ),
 
 listed as (
@@ -19,8 +16,6 @@ listed as (
         control,
         space,
         kind,
-        any_value(topic_from) as data_from,
-        any_value(topic_to) as data_to,
         any_value(space_m2) as space_m2,
         sum(amount) as amount,
         if(count(tco2e) = count(amount), sum(tco2e), null) as tco2e,
@@ -50,14 +45,7 @@ metered as (
         tenant_tenant_m2 as maximum_m2,
         0 as covered_m2
     from layouts
-    where
-        tenant_tenant_m2 > 0
-        and not exists (
-            select 1 from listed
-            where
-                listed.property_id = layouts.property_id
-                and (listed.control, listed.space, listed.kind) = ('tenant', 'tenant_space', 'electricity')
-        )
+    where lacks_tenant_electricity
 ),
 
 -- As in the inventory, a rebilled submeter's emissions move to scope 3, up to all of its parent's.
@@ -141,8 +129,6 @@ select
     control,
     space,
     kind,
-    data_from,
-    data_to,
     amount,
     if(space = 'outdoor', null, least(covered_m2, maximum_m2, space_m2)) as covered_m2,
     if(space = 'outdoor', null, least(maximum_m2, space_m2)) as maximum_m2,
