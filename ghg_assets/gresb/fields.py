@@ -59,9 +59,9 @@ def _figure_columns() -> list[Column]:
 
 _FACTS = (
     data.NAME,
-    data.COUNTRY,
+    data.COUNTRY.optional(),
     data.STATE_PROVINCE,
-    data.PROPERTY_TYPE_CODE,
+    data.PROPERTY_TYPE_CODE.optional(),
     _number("size", "The floor area, without outdoor areas: m2, unless `area_unit` says ft2."),
     _number("gav", "Gross asset value, in millions."),
     _number("ownership", "The share owned, from 0 to 100. Blank is 100.", maximum=100),

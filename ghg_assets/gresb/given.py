@@ -5,6 +5,7 @@ import polars as pl
 from ghg_assets.feeds.register import read_register
 from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed
 from ghg_assets.gresb import consistency
+from ghg_assets.gresb.facts import property_type_code
 from ghg_assets.gresb.fields import (
     FIGURE_FIELDS,
     GIVEN,
@@ -19,7 +20,9 @@ from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
 from ghg_assets.registers.places import country_codes
 from ghg_assets.tables.gresb_data import ASSET_KEY, GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES
+from ghg_assets.tables.registers import PROPERTIES
 
+_REGISTERED = ("country", "property_type_code", "size")
 WHOLE_BUILDING_CONTROL = pl.when("tenant_ctrl").then(pl.lit("tenant")).otherwise(pl.lit("landlord"))
 
 
@@ -28,6 +31,19 @@ def _under_new_names(rows: pl.DataFrame) -> pl.DataFrame:
         cause = f"{new} ({{{new}}}) and its old name {old} ({{{old}}}) differ"
         refuse(rows, pl.col(old) != pl.col(new), cause, "Keep one of the two columns.")
     return rows.with_columns(pl.coalesce(new, old) for old, new in OLD_NAMES.items())
+
+
+def _with_registered_facts(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
+    """An asset that is in properties.csv need not repeat what that says."""
+    registered = ctx.read(PROPERTIES).select(
+        "country",
+        partners_id="property_id",
+        property_type_code=property_type_code(),
+        size=pl.col("area_m2") / m2_per_area_unit(ctx.settings.gresb),
+    )
+    return rows.join(
+        registered, on="partners_id", how="left", suffix="_registered", maintain_order="left"
+    ).with_columns(pl.coalesce(field, f"{field}_registered") for field in _REGISTERED)
 
 
 def _with_defaults(rows: pl.DataFrame) -> pl.DataFrame:
@@ -42,7 +58,10 @@ def _with_defaults(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _refuse_bad_facts(rows: pl.DataFrame) -> None:
     refuse_repeats(rows, ASSET_KEY)
-    refuse(rows, pl.col("size").fill_null(0) == 0, "size is blank or zero", "Give the asset's floor area.")
+    for field in _REGISTERED:
+        cause = f"{field} is blank, and properties.csv does not give it for '{{partners_id}}'"
+        refuse(rows, pl.col(field).is_null(), cause, f"Give the asset's {field}.")
+    refuse(rows, pl.col("size") == 0, "size is zero", "Give the asset's floor area.")
     refuse(
         rows,
         ~pl.col("country").str.contains("^[A-Z]{2}$"),
@@ -50,11 +69,7 @@ def _refuse_bad_facts(rows: pl.DataFrame) -> None:
         "Write its ISO 3166 code, such as CA or DE.",
     )
     for period in ("ownership", "ncmr", "en_data", "wat_data", "was_data"):
-        first, last = f"{period}_from", f"{period}_to"
-        refuse_reversed(rows, first, last)
-        if period.endswith("data"):
-            lone = pl.col(first).is_null() != pl.col(last).is_null()
-            refuse(rows, lone, f"only one of {first} and {last} is given", "Give both, or neither.")
+        refuse_reversed(rows, f"{period}_from", f"{period}_to")
     consistency.refuse_inconsistent_spaces(rows)
 
 
@@ -124,7 +139,7 @@ def _build(ctx: Context) -> Built:
     rows = read_register(ctx, GIVEN)
     if rows.is_empty():
         return
-    rows = _with_defaults(_under_new_names(rows))
+    rows = _with_defaults(_with_registered_facts(ctx, _under_new_names(rows)))
     _refuse_bad_facts(rows)
     figures = _figures(rows)
     is_outdoor = pl.col("space") == "outdoor"
@@ -146,4 +161,11 @@ def _build(ctx: Context) -> Built:
     yield GRESB_GIVEN_FIGURES, counted.with_columns(areas)
 
 
-STEP = Step("gresb_given", "gresb", (GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES), _build, sources=(GIVEN,))
+STEP = Step(
+    "gresb_given",
+    "gresb",
+    (GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES),
+    _build,
+    reads=(PROPERTIES,),
+    sources=(GIVEN,),
+)

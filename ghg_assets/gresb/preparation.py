@@ -9,6 +9,8 @@ from ghg_assets.tables.gresb_data import GRESB_ACCOUNTS, GRESB_ASSETS, GRESB_FIG
 
 
 def _build(ctx: Context) -> Built:
+    if ctx.read(GRESB_ASSETS, "year").is_empty():
+        return
     settings = ctx.settings.gresb.model_dump()
     gaps = ctx.sql("gresb/account_gaps", **THRESHOLDS, **settings)
     yield GRESB_CHASE, ctx.sql("gresb/gresb_chase", gaps=gaps, **THRESHOLDS)

@@ -19,9 +19,11 @@ from ghg_assets.tables.gresb_scores import (
 )
 from ghg_assets.tables.shared import MANAGER
 
+_SOURCES = (POINTS, ANSWERS, PEERS, BENCHMARKS)
+_NEEDS = "GRESB needs gresb_assets.csv, or bills for properties that have a floor area."
 
-def _check_entities(ctx: Context, answers: pl.DataFrame) -> None:
-    entities = {MANAGER, *ctx.read(GRESB_ASSETS, "entity_id").to_series().unique()}
+
+def _check_entities(ctx: Context, answers: pl.DataFrame, entities: set[str]) -> None:
     refuse(
         answers,
         ~pl.col("entity_id").is_in(list(entities)),
@@ -33,9 +35,13 @@ def _check_entities(ctx: Context, answers: pl.DataFrame) -> None:
 
 
 def _build(ctx: Context) -> Built:
+    entities = set(ctx.read(GRESB_ASSETS, "entity_id").to_series().unique())
+    if not entities and not any(map(ctx.files, _SOURCES)):
+        ctx.note(_NEEDS)
+        return
     questionnaire = read_questionnaire(ctx)
     indicators, answers = questionnaire.indicators, questionnaire.answers
-    _check_entities(ctx, answers)
+    _check_entities(ctx, answers, entities | {MANAGER})
     peers, benchmarks = read_peers(ctx), read_benchmarks(ctx, indicators)
     values = {
         **THRESHOLDS,
@@ -57,9 +63,8 @@ def _build(ctx: Context) -> Built:
     standings = ctx.sql("gresb/gresb_benchmark_scores", benchmarks=benchmarks, **values)
     indicator_scores = ctx.sql("gresb/gresb_indicator_scores", standings=standings, **values)
     scores = ctx.sql("gresb/gresb_scores", indicator_scores=indicator_scores, peers=peers, **values)
-    persistence = reference("gresb/rating_persistence")
     if scores.is_empty():
-        ctx.note("GRESB needs gresb_assets.csv, or bills for properties that have a floor area.")
+        ctx.note(_NEEDS)
     elif not questionnaire.is_supplied:
         ctx.note(
             "The indicative GRESB score is of data coverage alone. The two dimensions and a rating need "
@@ -68,10 +73,10 @@ def _build(ctx: Context) -> Built:
     yield GRESB_BENCHMARK_SCORES, standings
     yield GRESB_INDICATOR_SCORES, indicator_scores
     yield GRESB_SCORES, scores
-    yield (
-        GRESB_RATING_TRANSITIONS,
-        ctx.sql("gresb/gresb_rating_transitions", peers=peers, persistence=persistence, **THRESHOLDS),
-    )
+    if peers.height:
+        persistence = reference("gresb/rating_persistence")
+        moves = ctx.sql("gresb/gresb_rating_transitions", peers=peers, persistence=persistence, **THRESHOLDS)
+        yield GRESB_RATING_TRANSITIONS, moves
 
 
 # Not yearly: its tables are small, and answers and peers carry over from year to year.
@@ -81,5 +86,5 @@ STEP = Step(
     (GRESB_BENCHMARK_SCORES, GRESB_INDICATOR_SCORES, GRESB_SCORES, GRESB_RATING_TRANSITIONS),
     _build,
     reads=(GRESB_ASSETS, GRESB_COVERAGE, GRESB_LIKE_FOR_LIKE),
-    sources=(POINTS, ANSWERS, PEERS, BENCHMARKS),
+    sources=_SOURCES,
 )

@@ -48,6 +48,7 @@ LIKE_FOR_LIKE = {
     ),
     "356_days": (pair("356_days", after={"en_data_from": "2023-01-10"}), -0.1, 1, None),
     "355_days": (pair("355_days", before={"en_data_from": "2022-01-11"}), None, 0, "short_data"),
+    "open_ends": (pair("open_ends", {"en_data_from": None}, {"en_data_to": None}), -0.1, 1, None),
     "one_point": (pair("one_point", {"covered": 800}, {"covered": 790}), -0.1, 0.79, None),
     "over_a_point": (pair("over_a_point", {"covered": 800}, {"covered": 789}), None, 0, "coverage_changed"),
     "uncovered": (pair("uncovered", after={"covered": 0, "kwh": None}), None, 0, "no_coverage"),

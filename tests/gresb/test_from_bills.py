@@ -215,6 +215,15 @@ def test_control_follows_who_pays(results):
     ]
 
 
+@pytest.mark.parametrize(("space", "coverage"), [(None, 1), ("common_area", 0.5)])
+def test_tenants_who_buy_gas_lack_electricity_only_if_no_meter_serves_the_building(build, space, coverage):
+    accounts = [account("E", space=space), account("G", "natural_gas", paid_by="tenant")]
+    results = build(billed(accounts, [*monthly("E", 300), *monthly("G", 10, "m3")]), "gresb_coverage")
+    assert results.value(
+        "select area_coverage from gresb_coverage where topic = 'energy' and control = 'tenant'"
+    ) == approx(coverage)
+
+
 def test_days_before_a_purchase_count_only_if_every_account_has_them(results):
     assert facts(results, "early", "en_data_from::varchar") == ("2023-01-01",)
     assert facts(results, "bought", "en_data_from::varchar") == ("2023-07-01",)

@@ -7,7 +7,7 @@ from pytest import approx
 from ghg_assets.errors import InputError
 from ghg_assets.gresb import consistency
 from ghg_assets.gresb.fields import GIVEN
-from tests.gresb.portfolios import asset, figure, given, office
+from tests.gresb.portfolios import asset, building, figure, given, office
 from tests.support import shared
 
 SPLIT = {"whole_building": False, "asset_size_common": 200, "asset_size_tenant_tenant": 800}
@@ -54,7 +54,8 @@ def test_old_names_and_square_feet(build):
         (office(size=None), "size is blank"),
         (office(ownership=101), "ownership"),
         (office(kwh=-1), "en_abs_we"),
-        (office(en_data_to=None), "only one of en_data_from and en_data_to"),
+        (office(size=0), "size is zero"),
+        (office(country=None), "country is blank, and properties.csv does not give it"),
         (office(en_data_to="2022-12-31"), "is before en_data_from"),
         (office("good"), "is already in gresb_assets.csv, row 2"),
     ],
@@ -62,6 +63,17 @@ def test_old_names_and_square_feet(build):
 def test_a_bad_row_gets_its_file_row_and_rule(build, row, rule):
     with pytest.raises(InputError, match=f"gresb_assets.csv, row 3: .*{rule}"):
         build(given(office("good"), row), "gresb_given_assets")
+
+
+def test_a_registered_asset_need_not_repeat_its_facts(build):
+    rows = [{"partners_id": "A", "year": 2022}, {"partners_id": "A", "year": 2023, "size": 900}]
+    results = build(given(*rows, properties=[building()]), "gresb_given_assets")
+    assert results.rows(
+        "select country, property_type_code, size_m2 from gresb_given_assets order by year"
+    ) == [
+        ("CA", "OCHI", 1000),
+        ("CA", "OCHI", 900),
+    ]
 
 
 def test_doubtful_rows_are_noted(build):
