@@ -1,5 +1,7 @@
 """The walk from last year's inventory, and from the base year's, to the reporting year's."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from ghg_assets.pipeline.context import Context
@@ -22,35 +24,52 @@ def _build(ctx: Context) -> Built:
     if ctx.base_year == ctx.year:
         ctx.note("There is no variance: it needs a window of two years or more.")
         return
-    for comparison_year in sorted({ctx.base_year, ctx.year - 1}):
-        yield from _compare(ctx, comparison_year)
+    if ctx.read(INVENTORY, "year").is_empty():
+        return
+    compared = [_compare(ctx, year) for year in sorted({ctx.base_year, ctx.year - 1})]
+    yield WEATHER_EFFECTS, pl.concat(effects for effects, _ in compared)
+    yield VARIANCE, pl.concat(steps for _, steps in compared)
     yield NORMALIZED_RESULTS, ctx.sql("variance/normalized_results")
 
 
-def _compare(ctx: Context, comparison_year: int) -> Built:
+def _compare(ctx: Context, comparison_year: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows of `weather_effects` and of `variance`."""
     analysed = ctx.sql("variance/analysed", comparison_year=comparison_year)
     given = {"comparison_year": comparison_year, "analysed": analysed}
-    periods = modelled_use(
-        ctx.sql("variance/weather_periods", **given), ctx.read(WEATHER_MODELS), ctx.read(DEGREE_HOURS)
-    )
-    effects = ctx.sql("variance/weather_effects", **given, periods=periods)
+    effects = _weather_effects(ctx, given)
     occupancy = ctx.sql("variance/occupancy", **given, rates=vacancy.gross_up_rates())
     centres = ctx.sql("variance/data_centres", **given, least_coverage=rule("least_period_coverage"))
     changes = ctx.sql(
         "variance/account_changes", **given, effects=effects, centres=centres, contents=energy_contents()
     )
+    _note_limits(ctx, comparison_year, effects, occupancy, centres)
     walk = pl.DataFrame({"step": WALK}).with_row_index("step_number", 1)
-    yield WEATHER_EFFECTS, effects
-    yield VARIANCE, ctx.sql("variance/variance", **given, changes=changes, occupancy=occupancy, walk=walk)
+    counted = occupancy.filter("has_electricity")
+    return effects, ctx.sql("variance/variance", **given, changes=changes, occupancy=counted, walk=walk)
 
+
+def _weather_effects(ctx: Context, given: Mapping[str, object]) -> pl.DataFrame:
+    models = ctx.sql("variance/responsive_models", **given)
+    if models.is_empty():
+        return WEATHER_EFFECTS.empty()
+    periods = ctx.sql("variance/weather_periods", **given, models=models)
+    periods = modelled_use(periods, models, ctx.read(DEGREE_HOURS))
+    return WEATHER_EFFECTS.conform(ctx.sql("variance/weather_effects", **given, periods=periods))
+
+
+def _note_limits(
+    ctx: Context, comparison_year: int, effects: pl.DataFrame, occupancy: pl.DataFrame, centres: pl.DataFrame
+) -> None:
     against = f"Variance against {comparison_year}"
     if names := some_of(effects.filter(pl.col("modelled_quantity").is_null())["account_id"]):
         ctx.note(f"{against}: {ctx.year}'s weather is missing for account {names}, left unadjusted.")
-    if names := some_of(occupancy.filter("is_one_sided")["property_id"]):
+    if names := some_of(occupancy.filter("has_electricity", "is_one_sided")["property_id"]):
         ctx.note(
             f"{against}: vacancy.csv has only one of the two years for property {names}. "
             "The other counts as fully let."
         )
+    if names := some_of(occupancy.filter(has_electricity=False)["property_id"]):
+        ctx.note(f"Variance leaves out the vacancy at {names}, where the inventory has no electricity.")
     if names := some_of(centres.filter(~pl.col("is_throughout"))["account_id"]):
         ctx.note(f"{against}: data centre {names} was not submetered throughout, and stays in performance.")
 
@@ -65,7 +84,7 @@ STEPS = (
         (
             *(PROPERTIES, ACCOUNTS, SHARE_PERIODS, APPLIED_FACTORS, VACANCY),
             *(ACCOUNT_EMISSIONS, PROPERTY_INVENTORY, INVENTORY),
-            *(CONSUMPTION.window(), WEATHER_MODELS.window(), DEGREE_HOURS.window()),
+            *(CONSUMPTION.window(), WEATHER_MODELS.window(), DEGREE_HOURS.years()),
         ),
         checks=(
             sql_check(

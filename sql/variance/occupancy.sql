@@ -1,5 +1,5 @@
--- One row per entity and property with vacancy and with electricity in the inventory: the comparison year's
--- gross-up less the reporting year's. A month counts a twelfth of the yearly rate, at the month's mean share.
+-- One row per entity and property with vacancy: the comparison year's gross-up less the reporting year's.
+-- A month counts a twelfth of the yearly rate, at the month's mean share.
 with monthly as (
     select
         vacancy.property_id,
@@ -71,6 +71,7 @@ select
     changes.property_id,
     changes.energy_ekwh,
     changes.energy_ekwh * grids.kgco2e_per_kwh / 1000 as location_tco2e,
-    changes.is_one_sided
+    changes.is_one_sided,
+    grids.property_id is not null as has_electricity
 from changes
-inner join grids on changes.property_id = grids.property_id
+left join grids on changes.property_id = grids.property_id

@@ -24,9 +24,8 @@ spans as (
 responsive as (
     select spans.*
     from spans
-    inner join weather_models on spans.account_id = weather_models.account_id
+    inner join models on spans.account_id = models.account_id
     inner join analysed on spans.property_id = analysed.property_id
-    where weather_models.year = $comparison_year and weather_models.form != 'flat'
 ),
 
 -- A piece's end less the days used so far moves only at a gap, so it names the run.

@@ -140,6 +140,7 @@ def test_residential_vacancy_counts_by_the_suite_on_the_days_held(town):
 def test_vacancy_moves_nothing_at_a_shop_or_where_tenants_buy_the_power(town):
     assert "occupancy" not in walk(town, site="SHOP")
     assert walk(town, site="LET") == {}
+    assert "leaves out the vacancy at LET" in notes(town)
 
 
 def test_annual_factors_restate_the_comparison_year_and_price_the_other_steps(town):
