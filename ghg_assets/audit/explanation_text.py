@@ -27,7 +27,9 @@ def _shares(trace: Json) -> Lines:
         yield f"  held     {_days(held)}{closure}: {held['share']:.2%} ({_place(held)})"
     for period in trace["shares"]:
         yield f"  counted  {_days(period)}: {period['share']:.2%}"
-    yield (f"  Each day counts with the share held on the same day of {trace['reporting_year']}.")
+    if not trace["holdings"]:
+        yield f"  {trace['entity_id']} never held this property."
+    yield f"  Each day counts with the share held on the same day of {trace['reporting_year']}."
     if not trace["shares"]:
         yield f"  That leaves no day of {trace['year']}, so this property is not in the figure."
 

@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from ghg_assets import __version__
 from ghg_assets.errors import UserError
 from ghg_assets.shipped import sql_text
 from ghg_assets.tables import published
@@ -77,7 +76,7 @@ def freeze(store: Store, year: int, now: datetime) -> int:
             given | {"name": name},
         )
     moment = now.astimezone(UTC).replace(tzinfo=None) if now.tzinfo else now
-    entry = facts | {"published_year": year, "published_at": moment, "product_version": __version__}
+    entry = facts | {"published_year": year, "published_at": moment}
     store.insert(published.PUBLISHED_YEARS, published.PUBLISHED_YEARS.conform(pl.DataFrame([entry])))
     return int(facts["version"])
 

@@ -1,5 +1,6 @@
 -- One row: what a new publication of the year would have. The base year is null if the year is not held.
 select
+    warehouse_info.product_version,
     coalesce(warehouse_info.settings_json, '{}') as settings_json,
     (
         select min(inventory.year) from inventory

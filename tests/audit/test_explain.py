@@ -60,6 +60,7 @@ def test_json_for_a_client(ask):
 
 def test_a_property_that_dropped_out_says_why(ask):
     assert "this property is not in the figure" in ask("--property", "sold", "--year", "2018").output
+    assert "fund never held" in ask("--property", "sold", "--year", "2018", "--entity", "fund").output
 
 
 @pytest.mark.parametrize(
