@@ -65,13 +65,17 @@ def _missing(ctx: Context, row: dict[str, Any]) -> Problem:
     return Problem(row["source_file"], row["source_row"], cause, mend)
 
 
+def factors_taken(accounts: pl.DataFrame) -> pl.DataFrame:
+    """From rows of `account_emissions`, each distinct choice of factors that a figure rests on."""
+    choice = ("year", "scope", "location_factor_id", "market_factor_id")
+    return accounts.lazy().filter(pl.col("quantity") > 0).select(choice).unique().collect()
+
+
 def note_assumptions(ctx: Context, counted: pl.DataFrame) -> None:
-    """Say which rows of `account_emissions` took a factor from a later year, or the grid's for the market."""
+    """Say which rows of `factors_taken` are from a later year, or are the grid's for the market."""
     factors = ctx.read(FACTORS, "factor_id", "utility", "region", "basis", "year").rename(
         {"year": "factor_year"}
     )
-    used_ids = ("year", "scope", "location_factor_id", "market_factor_id")
-    counted = counted.lazy().filter(pl.col("quantity") > 0).select(used_ids).unique().collect()
     wanted_year = pl.lit(ctx.year) if ctx.settings.factor_method == "latest" else pl.col("year")
     used = pl.concat(
         counted.select(factor_id=column, wanted_year=wanted_year).unique()

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ghg_assets.inventory.books import Books, account_emissions, net_use, rec_claims
-from ghg_assets.inventory.factor_choice import note_assumptions, require_factors
+from ghg_assets.inventory.factor_choice import factors_taken, note_assumptions, require_factors
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step, sql_check
 from ghg_assets.tables.boundaries import ACCOUNT_SCOPES, HOLDING_PERIODS, SHARE_PERIODS
@@ -23,23 +23,29 @@ from ghg_assets.tables.registers import ACCOUNTS, PROPERTIES
 from ghg_assets.tables.shared import MANAGER
 
 BOOKS = (CONSUMPTION.window(), SHARE_PERIODS, ACCOUNT_SCOPES, APPLIED_FACTORS, RECS)
+SHARES_AT_ONCE = 250_000
 SCOPE_FIGURES = ("scope1", "scope2_location", "scope2_market", "scope3_location", "scope3_market")
 
 
-def _books(ctx: Context) -> Books[Table]:
+def _books(ctx: Context) -> list[Books[Table]]:
+    """The whole window, or each year alone where that would take too much memory."""
     shares = ctx.read(SHARE_PERIODS).filter(pl.col("year") >= ctx.base_year)
-    return Books(CONSUMPTION, shares, ctx.read(ACCOUNT_SCOPES), ctx.read(APPLIED_FACTORS), ctx.read(RECS))
+    others = ctx.read(ACCOUNT_SCOPES), ctx.read(APPLIED_FACTORS), ctx.read(RECS)
+    parts = shares.sort("year").partition_by("year") if shares.height > SHARES_AT_ONCE else [shares]
+    return [Books(CONSUMPTION, part, *others) for part in parts]
 
 
 def _account_emissions(ctx: Context) -> Built:
-    books = _books(ctx)
-    claims = rec_claims(ctx, books)
-    net = net_use(ctx, books.use, books.shares, books.scopes)
-    accounts = account_emissions(ctx, net, claims, books.factors)
-    require_factors(ctx, accounts.filter(pl.col("location_tco2e").is_null()))
-    note_assumptions(ctx, accounts)
-    yield ACCOUNT_EMISSIONS, accounts.with_columns(reporting_year=ctx.year)
-    yield REC_CLAIMS, claims.with_columns(reporting_year=ctx.year)
+    taken = []
+    for books in _books(ctx):
+        claims = rec_claims(ctx, books)
+        net = net_use(ctx, books.use, books.shares, books.scopes)
+        accounts = account_emissions(ctx, net, claims, books.factors)
+        require_factors(ctx, accounts.filter(pl.col("location_tco2e").is_null()))
+        taken.append(factors_taken(accounts))
+        yield ACCOUNT_EMISSIONS, accounts.with_columns(reporting_year=ctx.year)
+        yield REC_CLAIMS, claims.with_columns(reporting_year=ctx.year)
+    note_assumptions(ctx, pl.concat(taken))
 
 
 def _ratio(part: str, whole: str) -> pl.Expr:

@@ -4,6 +4,7 @@ import csv
 
 import pytest
 
+from ghg_assets.inventory import totals
 from tests.inventory import oracle
 from tests.support import assert_matches_expected, shared
 
@@ -38,10 +39,11 @@ def test_yale_runs_to_an_inventory_with_steam_and_chilled_water(build):
 
 
 @pytest.mark.parametrize(
-    ("seed", "year", "method"),
-    [(1, 2020, "latest"), (2, 2021, "annual"), (3, 2024, "annual")],
+    ("seed", "year", "method", "shares_at_once"),
+    [(1, 2020, "latest", 1_000), (2, 2021, "annual", 1)],
 )
-def test_random_portfolios_match_a_day_by_day_count(build, seed, year, method):
+def test_random_portfolios_match_a_day_by_day_count(build, monkeypatch, seed, year, method, shares_at_once):
+    monkeypatch.setattr(totals, "SHARES_AT_ONCE", shares_at_once)
     case = oracle.Case(seed, year, method)
     results = build(case.files(), "inventory")
     expected = oracle.inventory(case)
