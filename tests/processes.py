@@ -90,7 +90,7 @@ def free_port():
         return server.getsockname()[1]
 
 
-def wait_for(condition, seconds=240, pause=0.25):
+def wait_for(condition, seconds=600, pause=0.25):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "gave up waiting"

@@ -13,6 +13,8 @@ from ghg_assets.commands._options import folder_argument, out_option
 from ghg_assets.errors import UserError
 
 HOST = "127.0.0.1"
+# Its successor, `dg dev`, is another package and expects another project layout.
+DAGSTER_DEV = (sys.executable, "-W", "ignore:Function `dev_command` is superseded", "-m", "dagster", "dev")
 WORKSPACE = """\
 load_from:
   - python_module:
@@ -46,7 +48,7 @@ def command(folder: Path, port: int, out: Path | None) -> None:
     # Dagster stops on SIGINT, which a shell that runs us in the background has switched off.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     server = subprocess.Popen(
-        [sys.executable, "-m", "dagster", "dev", "-w", str(workspace), "--host", HOST, "--port", str(port)],
+        [*DAGSTER_DEV, "-w", str(workspace), "--host", HOST, "--port", str(port)],
         env=os.environ | environment,
         cwd=portfolio.state,
     )
