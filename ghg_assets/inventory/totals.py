@@ -30,6 +30,8 @@ SCOPE_FIGURES = ("scope1", "scope2_location", "scope2_market", "scope3_location"
 def _books(ctx: Context) -> list[Books[Table]]:
     """The whole window, or each year alone where that would take too much memory."""
     shares = ctx.read(SHARE_PERIODS).filter(pl.col("year") >= ctx.base_year)
+    if shares.is_empty():
+        return []
     others = ctx.read(ACCOUNT_SCOPES), ctx.read(APPLIED_FACTORS), ctx.read(RECS)
     parts = shares.sort("year").partition_by("year") if shares.height > SHARES_AT_ONCE else [shares]
     return [Books(CONSUMPTION, part, *others) for part in parts]
@@ -45,7 +47,8 @@ def _account_emissions(ctx: Context) -> Built:
         taken.append(factors_taken(accounts))
         yield ACCOUNT_EMISSIONS, accounts.with_columns(reporting_year=ctx.year)
         yield REC_CLAIMS, claims.with_columns(reporting_year=ctx.year)
-    note_assumptions(ctx, pl.concat(taken))
+    if taken:
+        note_assumptions(ctx, pl.concat(taken))
 
 
 def _ratio(part: str, whole: str) -> pl.Expr:
