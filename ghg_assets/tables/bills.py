@@ -36,7 +36,7 @@ ISSUED_ON = Column("issued_on", "date", "The day on which the bill was issued.",
 BILLS = Table(
     "bills",
     "One row per accepted bill, in the warehouse's unit. An account's metered bills never share a day, "
-    "except that an export may stand beside the import of the same period.",
+    "except that exports may stand beside imports.",
     (
         ACCOUNT_ID,
         PROPERTY_ID,

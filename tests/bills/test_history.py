@@ -115,6 +115,24 @@ CASES = {
         [],
         [],
     ),
+    "export after a shared read date": (
+        [
+            f"E,{FEB},9,kWh",
+            f"E,{FEB},-2,kWh",
+            "E,2023-02-28,2023-03-31,-3,kWh",
+            f"E,{JAN},1,kWh",
+            "E,2023-04-01,2023-04-30,1,kWh",
+        ],
+        [
+            (*JANUARY, 1),
+            ("2023-02-01", "2023-02-28", -2),
+            (*FEBRUARY, 9),
+            ("2023-02-28", "2023-04-01", -3),
+            ("2023-04-01", "2023-05-01", 1),
+        ],
+        [],
+        [],
+    ),
     "negative gas": ([f"G,{JAN},9,m3", f"G,{JAN},-2,m3"], [(*JANUARY, 9)], [], [(3, "negative_quantity")]),
     "deliveries": (
         [f"O,{DAY},5,L", f"O,{DAY},5,L", "O,2023-01-10,,7,L"],
