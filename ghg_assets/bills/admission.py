@@ -35,11 +35,20 @@ def admit(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
     return _with_quantity(_with_period(_with_account(rows, known), known.this_year))
 
 
+def _with_listing(rows: pl.DataFrame, accounts: pl.DataFrame) -> pl.DataFrame:
+    """An account's rows come in runs, and each run is looked up once."""
+    key = ["account_id", "flow"]
+    changes = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in key)
+    opens_run = rows.select(changes | (pl.int_range(pl.len()) == 0)).to_series()
+    runs = rows.select(key).filter(opens_run)
+    listed = accounts.select("account_id", listed_property_id="property_id", listed_utility="utility")
+    meters = runs.unique().sort(key).with_row_index("meter").join(listed, on="account_id", how="left")
+    found = runs.join(meters, on=key, how="left", nulls_equal=True, maintain_order="left").drop(key)
+    return rows.hstack(found[opens_run.cum_sum() - 1])
+
+
 def _with_account(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
-    listed = known.accounts.select("account_id", listed_property_id="property_id", listed_utility="utility")
-    meters = rows.select("account_id", "flow").unique().sort(pl.all()).with_row_index("meter")
-    meters = meters.join(listed, on="account_id", how="left")
-    rows = rows.join(meters, on=["account_id", "flow"], how="left", nulls_equal=True)
+    rows = _with_listing(rows, known.accounts)
     if known.foreign_files.len():
         is_foreign = pl.col("source_file").is_in(known.foreign_files.implode())
         placed = pl.when(is_foreign).then("listed_property_id")
@@ -57,16 +66,7 @@ def _with_account(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
             "property_id",
         ),
     )
-    if (unlisted := meters.drop_nulls("account_id").filter(pl.col("listed_utility").is_null())).height:
-        ids = unlisted["account_id"].unique()
-        hints = lookalike_hints(ids, listed["account_id"])
-        message = pl.format(
-            "Account '{}' is not in accounts.csv. Correct it, or add it there with its property_id and {}.{}",
-            "account_id",
-            pl.format("the utility {}", "utility").fill_null("utility"),
-            pl.col("account_id").replace_strict(ids, hints, default=""),
-        )
-        rows = reject(rows, bought & pl.col("listed_utility").is_null(), "unknown_account", message)
+    rows = _reject_unlisted(rows, bought & pl.col("listed_utility").is_null(), known.accounts)
     for name in ("property_id", "utility"):
         registered = pl.col(f"listed_{name}")
         message = pl.format(
@@ -78,6 +78,19 @@ def _with_account(rows: pl.DataFrame, known: Known) -> pl.DataFrame:
         rows = reject(rows, bought & (pl.col(name) != registered), "account_mismatch", message)
         rows = rows.with_columns(pl.when(bought).then(registered).otherwise(name).alias(name))
     return rows.drop("listed_property_id", "listed_utility")
+
+
+def _reject_unlisted(rows: pl.DataFrame, unlisted: pl.Expr, accounts: pl.DataFrame) -> pl.DataFrame:
+    ids = rows.select(pl.col("account_id").filter(unlisted).drop_nulls().unique()).to_series()
+    if ids.is_empty():
+        return rows
+    message = pl.format(
+        "Account '{}' is not in accounts.csv. Correct it, or add it there with its property_id and {}.{}",
+        "account_id",
+        pl.format("the utility {}", "utility").fill_null("utility"),
+        pl.col("account_id").replace_strict(ids, lookalike_hints(ids, accounts["account_id"]), default=""),
+    )
+    return reject(rows, unlisted, "unknown_account", message)
 
 
 def _with_period(rows: pl.DataFrame, this_year: int) -> pl.DataFrame:
