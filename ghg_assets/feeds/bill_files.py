@@ -37,7 +37,7 @@ def read_bill_file(file: InputFile, mapping: BillMapping | None, reading: Readin
     if mapping and mapping.sheet:
         sheets = [_named_sheet(file, sheets, mapping.sheet)]
     feeds = None if mapping else _portfolio_manager(sheets, reading)
-    return feeds or _tables(sheets, mapping and MappedTable(mapping), reading)
+    return feeds or _tables(sheets, MappedTable(mapping) if mapping else None, reading)
 
 
 def _placed(file: InputFile, feed: Feed, mapping: BillMapping) -> Feed:

@@ -30,6 +30,7 @@ FIELDS = (
     *(Column(name, "text", "", nullable=True) for name in PLACE_FIELDS),
 )
 DATES = ("start_date", "end_date")
+CONSEQUENTIAL = {"unit", "estimated", "issued_on"}
 MONTH_ONLY = r"^(\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\pL+\.?[ -]\d{4})$"
 # What the line items of one bill have in common.
 BILL_KEY = ("account_id", "property_id", "utility", "start_date", "end_date", "bill_id", "issued_on")
@@ -81,7 +82,7 @@ class MappedTable:
         typed = self._parse(body, reading)
         rows = _with_period(with_faults(typed), self.mapping)
         rows = rows.with_columns(pl.col("account_id").replace(self.mapping.accounts))
-        notes = notes_on(typed)
+        notes = [*notes_on(typed), *_overlooked(sheet, header)]
         if filtered := whole.rows.height - body.rows.height:
             values = some_of(self._filtered_values(whole.rows))
             notes.append(f"{sheet.source_file}: the mapping's filter left out {filtered:,} row(s): {values}.")
@@ -126,6 +127,19 @@ class MappedTable:
         rest = parse(body, [field for field in fields if field not in formatted], reading)
         faults = pl.concat([rest.faults, dated.faults]).sort("source_row", maintain_order=True)
         return Typed(rest.rows.with_columns(dated.rows.get_columns()), faults, rest.notes)
+
+
+def _overlooked(sheet: Sheet, header: Header) -> list[str]:
+    """A pattern that is too wide could lay its constant unit over a file that states another."""
+    usual = closest_header(sheet, BILL_COLUMNS)
+    unmapped = [
+        f"'{usual.titles[place]}' ({name})"
+        for name, place in usual.positions.items()
+        if usual.row == header.row and place in header.unused and name in CONSEQUENTIAL - header.places.keys()
+    ]
+    if not unmapped:
+        return []
+    return [f"{sheet.source_file}: the mapping leaves out {', '.join(unmapped)}. Map what applies."]
 
 
 def _matches(values: Mapping[str, tuple[str, ...]]) -> list[pl.Expr]:

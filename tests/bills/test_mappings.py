@@ -176,3 +176,8 @@ def test_green_button_needs_no_placing_where_there_is_no_doubt(build, files, pla
     gas = {"bills/u.xml": shared("samples/green_button/Gas.xml").read_bytes()}
     results = build(portfolio(files=files | gas), "bills")
     assert results.rows("select distinct account_id, property_id from bills") == placed
+
+
+def test_a_constant_that_hides_the_files_own_unit_is_noted(build):
+    results = mapped(build, ONE_METER, u="start,end,usage,UOM\n2023-01-01,2023-01-31,5,MWh")
+    assert "leaves out 'UOM' (unit)" in results.value("select message from notes where step = 'bill_feeds'")

@@ -179,7 +179,7 @@ def test_a_register_adds_to_what_the_export_says(build):
         ],
         Entries=[
             "Portfolio Manager ID|Meter ID|Meter Type|Start Date|End Date|Usage|Usage Units",
-            "1|m|Electric - Grid|2023-01-01|2023-01-31|9|kWh",
+            "1.0|m|Electric - Grid|2023-01-01|2023-01-31|9|kWh",
         ],
     )
     files = {
@@ -193,4 +193,5 @@ def test_a_register_adds_to_what_the_export_says(build):
         ("RFCE", "office", 1000),
         ("RFCE", "other", pytest.approx(10_000)),
     ]
+    assert results.value("select property_id from feed_accounts") == "1"
     assert results.rows("select paid_by, opened_on::text from accounts") == [("tenant", "2020-01-01")]

@@ -31,6 +31,9 @@ class Layout:
         ]
 
     def header(self, sheet: Sheet) -> Header | None:
+        # Every layout has a title with this word, so other files are spared the search.
+        if "portfolio" not in " ".join(map(" ".join, sheet.top)).lower():
+            return None
         titles = {
             name: [spelling for title in field[1:] for spelling in (title, f"{title} (Pre-filled)")]
             for name, field in self.fields.items()
@@ -40,7 +43,10 @@ class Layout:
         return header and replace(header, places={name: at[:1] for name, at in header.places.items()})
 
     def read(self, sheet: Sheet, header: Header, reading: ReadingSettings) -> Typed:
-        return parse(read_body(sheet, header), self.columns, reading)
+        body = read_body(sheet, header)
+        # Its ids are whole numbers, which some programs save as 123.0.
+        rows = body.rows.with_columns(pl.col("^.*_id$").str.replace(r"^(\d+)\.0$", "$1"))
+        return parse(body.with_rows(rows), self.columns, reading)
 
 
 def with_one_header_row(sheet: Sheet) -> Sheet:
