@@ -21,6 +21,7 @@ from ghg_assets.pipeline.step import Built, Step
 from ghg_assets.registers.places import country_codes
 from ghg_assets.tables.gresb_data import ASSET_KEY, GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES
 from ghg_assets.tables.registers import PROPERTIES
+from ghg_assets.tables.shared import MANAGER
 
 _REGISTERED = ("country", "property_type_code", "size")
 WHOLE_BUILDING_CONTROL = pl.when("tenant_ctrl").then(pl.lit("tenant")).otherwise(pl.lit("landlord"))
@@ -117,6 +118,9 @@ def _note_doubts(ctx: Context, rows: pl.DataFrame, figures: pl.DataFrame) -> Non
     doubts = {
         "have an ownership or a was_pcov of 1% or less. Both run from 0 to 100": rows.filter(
             (pl.col("ownership") <= 1) | pl.col("was_pcov").is_between(0, 1, closed="right")
+        ),
+        f"spell '{MANAGER}' in other capitals, which makes an entity of its own": rows.filter(
+            pl.col("entity_id").str.to_lowercase() == MANAGER, pl.col("entity_id") != MANAGER
         ),
         "are not owned for the entire period but have no ownership dates, so count all year": rows.filter(
             ~pl.col("owned_entire_period"), pl.coalesce("ownership_from", "ownership_to").is_null()

@@ -4,6 +4,7 @@ import polars as pl
 
 from ghg_assets.feeds.register import read_register
 from ghg_assets.feeds.rules import refuse, refuse_repeats
+from ghg_assets.gresb.notes import note_rows
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Source
 from ghg_assets.shipped import reference
@@ -116,6 +117,11 @@ def read_benchmarks(ctx: Context, indicators: pl.DataFrame) -> pl.DataFrame:
         ~indicator.is_in(indicators.filter(kind="benchmarked")["indicator"].implode()),
         "gresb_points.csv has no benchmarked indicator '{indicator}'",
         "Correct it, or add it there with the kind benchmarked.",
+    )
+    codes = reference("gresb/property_types")["property_type_code"]
+    known = [*codes, *map(str.upper, ENTITY_TYPES)]
+    note_rows(
+        ctx, rows.filter(~pl.col("property_type").is_in(known)), "have a property_type that is not known"
     )
     refuse_repeats(rows, ("peer_id", "year", "property_type", "geography", "topic", "control", "indicator"))
     return rows

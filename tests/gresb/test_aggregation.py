@@ -76,9 +76,9 @@ def test_like_for_like(compared, name):
     assert reasons == ([(reason,)] if reason else [])
 
 
-def test_days_are_clipped_and_works_come_off_the_days_owned(build):
+def test_days_are_clipped_and_works_come_off_the_days_owned(rebuild):
     july = {"ownership_from": "2024-07-01", "ncmr_status": "New Construction Project"}
-    results = build(
+    results = rebuild(
         given(
             # Owned 184 days, 31 of them under works, with 92 days of data.
             office(
@@ -105,7 +105,7 @@ def test_days_are_clipped_and_works_come_off_the_days_owned(build):
     ]
 
 
-def test_ghg_water_and_waste(build):
+def test_ghg_water_and_waste(rebuild):
     def year_of(year, scale):
         dates = {f"{topic}_data_from": f"{year}-01-01" for topic in ("wat", "was")}
         dates |= {f"{topic}_data_to": f"{year}-12-31" for topic in ("wat", "was")}
@@ -139,7 +139,7 @@ def test_ghg_water_and_waste(build):
         )
         return whole, split
 
-    results = build(given(*year_of(2022, 1), *year_of(2023, 2)), "gresb_coverage")
+    results = rebuild(given(*year_of(2022, 1), *year_of(2023, 2)), "gresb_coverage")
     water_weight = 1000 * 400 / 1200
     assert results.rows(
         "select topic, control, area_coverage, change from gresb_coverage "
@@ -167,7 +167,7 @@ def test_ghg_water_and_waste(build):
     ]
 
 
-def test_outliers_stay_in_the_tables_and_leave_the_score_unless_explained(build):
+def test_outliers_stay_in_the_tables_and_leave_the_score_unless_explained(rebuild):
     usual = [office(f"U{number}", 2023, 100_000 + 1000 * number) for number in range(12)]
     odd = [office("spread", 2023, 500_000), office("high", 2023, 601_000), office("low", 2023, 79_000)]
     # Half the area for half the use is the usual intensity.
@@ -179,7 +179,7 @@ def test_outliers_stay_in_the_tables_and_leave_the_score_unless_explained(build)
         explained | {"partners_id": "low", "accepted": "no"},
         explained | {"partners_id": "typo", "accepted": "yes"},
     ]
-    results = build(given(*usual, *odd, partial, *jump, gresb_explanations=explanations), "gresb_coverage")
+    results = rebuild(given(*usual, *odd, partial, *jump, gresb_explanations=explanations), "gresb_coverage")
     assert results.rows("select partners_id, measure, test, is_scored from gresb_outliers order by all") == [
         ("high", "intensity", "range", True),
         ("jump", "like_for_like", "range", False),

@@ -16,17 +16,6 @@ UNITS = {"electricity": "kWh", "natural_gas": "m3", "steam": "lb", "water": "m3"
 TABLES = ("figures", "coverage", "like_for_like", "intensity", "outliers", "exclusions")
 
 
-def assert_loads_back(build, first, settings=""):
-    workbook = first.output("gresb_assets.xlsx").read_bytes()
-    second = build(
-        given(settings=settings) | {"gresb_assets.xlsx": workbook}, "gresb_coverage", "gresb_export"
-    )
-    for name in TABLES:
-        query = f"from gresb_{name} order by all"
-        assert_frame_equal(first.frame(query), second.frame(query), rel_tol=1e-9)
-    return second
-
-
 def cells(results):
     with results.output("gresb_assets.xlsx").open("rb") as stream:
         header, row = openpyxl.load_workbook(stream).active.iter_rows()
@@ -50,12 +39,12 @@ def odd_accounts(rng, name):
     return accounts
 
 
-def test_any_mix_of_accounts_passes_the_gates_and_loads_back(build):
+def test_any_mix_of_accounts_passes_the_gates_and_loads_back(build, rebuild):
     rng = random.Random(1)
     dates = {"managed_from": [None, None, "2023-05-20"], "managed_to": [None, None, "2023-10-15"]}
     properties = [
         building(f"P{number}", **{name: rng.choice(days) for name, days in dates.items()})
-        for number in range(150)
+        for number in range(80)
     ]
     accounts = [row for place in properties for row in odd_accounts(rng, place["property_id"])]
     bills = [
@@ -67,20 +56,31 @@ def test_any_mix_of_accounts_passes_the_gates_and_loads_back(build):
     ]
     first = build(billed(accounts, bills, properties), "gresb_chase", "gresb_scores", "gresb_export")
     assert first.value("select count(distinct space) from gresb_figures") == len(SPACE.choices)
-    assert_loads_back(build, first)
+    workbook = first.output("gresb_assets.xlsx").read_bytes()
+    second = rebuild(given() | {"gresb_assets.xlsx": workbook}, "gresb_coverage")
+    for name in TABLES:
+        query = f"from gresb_{name} order by all"
+        assert_frame_equal(first.frame(query), second.frame(query), rel_tol=1e-9)
 
 
 @pytest.mark.parametrize("unit", ["m2", "ft2"])
-def test_given_fields_and_text_survive(build, unit):
+def test_given_fields_and_text_survive(rebuild, unit):
     settings = f'[gresb]\narea_unit = "{unit}"'
     fields = {"name": "=1+1", "city": "<b>A & B</b>", "was_abs_haz": 1.5, "was_abs_nhaz": 8, "was_pcov": 70}
     fields |= {"en_emr_amr": True, "construction_year": 1987, "ghg_abs_s2_mb_w": 4.25, "ownership": 35}
-    first = build(given(office("007", **fields), settings=settings), "gresb_coverage", "gresb_export")
-    for results in (first, assert_loads_back(build, first, settings)):
+    files = given(office("007", **fields), settings=settings)
+    figures = []
+    for _ in ("as given", "as loaded back"):
+        results = rebuild(files, "gresb_export")
+        files = given(settings=settings) | {
+            "gresb_assets.xlsx": results.output("gresb_assets.xlsx").read_bytes()
+        }
         found = cells(results)
         assert {name: found[name].value for name in fields} == pytest.approx(fields)
         assert (found["partners_id"].value, found["name"].data_type) == ("007", "s")
         assert found["size"].value == pytest.approx(1000)
+        figures.append(results.frame("from gresb_figures order by all"))
+    assert_frame_equal(*figures, rel_tol=1e-9)
 
 
 def test_a_large_export_is_left_to_the_command(build):

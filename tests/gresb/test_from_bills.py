@@ -215,13 +215,16 @@ def test_control_follows_who_pays(results):
     ]
 
 
-@pytest.mark.parametrize(("space", "coverage"), [(None, 1), ("common_area", 0.5)])
-def test_tenants_who_buy_gas_lack_electricity_only_if_no_meter_serves_the_building(build, space, coverage):
-    accounts = [account("E", space=space), account("G", "natural_gas", paid_by="tenant")]
-    results = build(billed(accounts, [*monthly("E", 300), *monthly("G", 10, "m3")]), "gresb_coverage")
-    assert results.value(
-        "select area_coverage from gresb_coverage where topic = 'energy' and control = 'tenant'"
-    ) == approx(coverage)
+def test_tenants_who_buy_gas_lack_electricity_only_if_no_meter_serves_the_building(rebuild):
+    spaces = {"A": None, "B": "common_area"}
+    accounts = [account(f"{name}-E", property_id=name, space=space) for name, space in spaces.items()]
+    accounts += [account(f"{name}-G", "natural_gas", name, paid_by="tenant") for name in spaces]
+    bills = [bill for row in accounts for bill in monthly(row["account_id"], 300)]
+    results = rebuild(billed(accounts, bills, [building(name) for name in spaces]), "gresb_coverage")
+    assert results.rows(
+        "select area_coverage from gresb_asset_results where topic = 'energy' and control = 'tenant' "
+        "order by partners_id"
+    ) == [(1,), (0.5,)]
 
 
 def test_days_before_a_purchase_count_only_if_every_account_has_them(results):
@@ -273,35 +276,35 @@ def test_everything_chased_makes_up_full_coverage(results):
     assert results.value(f"select sum(group_points) from gresb_chase {mine}") == approx(100 - 100 * coverage)
 
 
-def test_the_year_under_way_is_chased_up_to_the_newest_bill(build):
+def test_the_year_under_way_is_chased_up_to_the_newest_bill(rebuild):
     months = {"prompt": 5, "not_due": 4, "late": 2}
     bills = [
         bill
         for name, last in months.items()
         for bill in monthly(name, 1, years=[2024], months=range(1, last + 1))
     ]
-    results = build(billed([account(name) for name in months], bills), "gresb_chase")
+    results = rebuild(billed([account(name) for name in months], bills), "gresb_chase")
     assert results.rows(
         "select year, account_id, first_date::varchar, last_date::varchar from gresb_chase"
     ) == [(2024, "late", "2024-03-01", "2024-05-31")]
 
 
-def test_given_figures_are_chased_by_area_and_by_days(build):
+def test_given_figures_are_chased_by_area_and_by_days(rebuild):
     rows = [office("A", covered=600), office("B", en_data_from="2023-03-15")]
-    assert build(given(*rows), "gresb_chase").rows(
+    assert rebuild(given(*rows), "gresb_chase").rows(
         "select partners_id, missing, coverage_points from gresb_chase order by rank"
     ) == [("A", "area", 20), ("B", "days", 10)]
 
 
-def test_years_before_from_year_are_not_derived(build):
+def test_years_before_from_year_are_not_derived(rebuild):
     files = billed([account("E")], monthly("E", 1, years=BOTH), settings="[gresb]\nfrom_year = 2023")
-    assert build(files, "gresb_assets").rows("select year from gresb_assets") == [(2023,)]
+    assert rebuild(files, "gresb_assets").rows("select year from gresb_assets") == [(2023,)]
 
 
-def test_filled_gaps_count_within_the_limit_but_estimates_from_area_never(build):
+def test_filled_gaps_count_within_the_limit_but_estimates_from_area_never(rebuild):
     accounts = [account("A-E"), account("B-E", property_id="B")]
     bills = monthly("A-E", 300, months=[1, *range(3, 13)])
-    results = build(billed(accounts, bills, [building(), building("B")], settings=""), "gresb_figures")
+    results = rebuild(billed(accounts, bills, [building(), building("B")], settings=""), "gresb_figures")
     assert results.value("select count(*) from consumption where account_id = 'B-E' and basis = 'intensity'")
     assert figures(results, "A")[0][3:] == approx((300 * 365, 1000, 1000))
     assert figures(results, "B")[0][3:] == (None, 0, 1000)
@@ -319,6 +322,6 @@ def test_filled_gaps_count_within_the_limit_but_estimates_from_area_never(build)
         ),
     ],
 )
-def test_bad_spaces_and_works_are_refused(build, files, rule):
+def test_bad_spaces_and_works_are_refused(rebuild, files, rule):
     with pytest.raises(InputError, match=rule):
-        build(billed([account("E", space="common_area")], monthly("E", 1), **files), "gresb_assets")
+        rebuild(billed([account("E", space="common_area")], monthly("E", 1), **files), "gresb_assets")

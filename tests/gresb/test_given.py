@@ -22,11 +22,11 @@ def test_every_published_field_is_read():
     }
 
 
-def test_old_names_and_square_feet(build):
+def test_old_names_and_square_feet(rebuild):
     old = office(
         size=None, asset_size=1000, asset_ownership=35, country="Canada", asset_name="Old", asset_gav=12
     )
-    results = build(given(old, settings='[gresb]\narea_unit = "ft2"'), "gresb_given_assets")
+    results = rebuild(given(old, settings='[gresb]\narea_unit = "ft2"'), "gresb_given_assets")
     assert results.rows("select name, size_m2, ownership_share, gav_millions from gresb_given_assets") == [
         approx(("Old", 92.90304, 0.35, 12))
     ]
@@ -60,14 +60,14 @@ def test_old_names_and_square_feet(build):
         (office("good"), "is already in gresb_assets.csv, row 2"),
     ],
 )
-def test_a_bad_row_gets_its_file_row_and_rule(build, row, rule):
+def test_a_bad_row_gets_its_file_row_and_rule(rebuild, row, rule):
     with pytest.raises(InputError, match=f"gresb_assets.csv, row 3: .*{rule}"):
-        build(given(office("good"), row), "gresb_given_assets")
+        rebuild(given(office("good"), row), "gresb_given_assets")
 
 
-def test_a_registered_asset_need_not_repeat_its_facts(build):
+def test_a_registered_asset_need_not_repeat_its_facts(rebuild):
     rows = [{"partners_id": "A", "year": 2022}, {"partners_id": "A", "year": 2023, "size": 900}]
-    results = build(given(*rows, properties=[building()]), "gresb_given_assets")
+    results = rebuild(given(*rows, properties=[building()]), "gresb_given_assets")
     assert results.rows(
         "select country, property_type_code, size_m2 from gresb_given_assets order by year"
     ) == [
@@ -76,10 +76,14 @@ def test_a_registered_asset_need_not_repeat_its_facts(build):
     ]
 
 
-def test_doubtful_rows_are_noted(build):
-    results = build(given(office(ownership=0.5), office("B", property_type_code="zzz")), "gresb_given_assets")
+def test_doubtful_rows_are_noted(rebuild):
+    results = rebuild(
+        given(office(ownership=0.5, entity_id="Manager"), office("B", property_type_code="zzz")),
+        "gresb_given_assets",
+    )
     notes = " ".join(results.frame("select message from notes")["message"])
     assert "was_pcov of 1% or less" in notes
+    assert "an entity of its own" in notes
     assert "no property type ZZZ" in notes
 
 

@@ -39,12 +39,12 @@ def covering(entity_id, covered, partners_id="A", **fields):
     return office(partners_id, 2023, 200 * covered or None, covered, entity_id=entity_id, **fields)
 
 
-def test_the_static_model_needs_no_points(build):
+def test_the_static_model_needs_no_points(rebuild):
     steps = {0: 0, 1: 25, 249: 25, 250: 50, 499: 50, 500: 75, 749: 75, 750: 100}
     rows = [covering(str(covered), covered) for covered in steps]
     # Three parts of the value earn all the points, and one part a quarter.
     weighted = [covering("gav", 1000, gav=30), covering("gav", 100, "B", gav=20, ownership=50, country="US")]
-    results = build(given(*rows, *weighted), "gresb_scores")
+    results = rebuild(given(*rows, *weighted), "gresb_scores")
     scores = dict(results.rows("select entity_id, score from gresb_scores"))
     assert scores == {str(covered): score for covered, score in steps.items()} | {"gav": 81.25}
     assert results.rows(
@@ -114,7 +114,7 @@ def test_the_transition_table(scored):
     )
 
 
-def test_benchmarks_fall_back_from_region_to_global_to_static(build):
+def test_benchmarks_fall_back_from_region_to_global_to_static(rebuild):
     def peers(code, geography, count, lowest):
         return [
             {"peer_id": f"{geography}{number}", "year": 2022, "property_type": code, "geography": geography}
@@ -128,16 +128,18 @@ def test_benchmarks_fall_back_from_region_to_global_to_static(build):
         *peers("OCMI", "North America", 11, 0.85),
         *peers("OCMI", "Nordics", 1, 0.1),
         *peers("OCLO", "CA", 11, 0.85),
+        *peers("OCL0", "US", 1, 0.85),
     ]
     rows = [covering("manager", 800, code, property_type_code=code) for code in ("OCHI", "OCMI", "OCLO")]
-    results = build(given(*rows, gresb_benchmarks=benchmarks), "gresb_scores")
+    results = rebuild(given(*rows, gresb_benchmarks=benchmarks), "gresb_scores")
     assert results.rows(
         "select property_type_code, benchmark, peers, points_share from gresb_benchmark_scores order by all"
     ) == [("OCHI", "region", 12, 0.5), ("OCLO", "static", 0, 1), ("OCMI", "global", 12, 0.25)]
     assert results.value("select score from gresb_scores") == approx(175 / 3)
+    assert results.value("select count(*) from notes where message like '%property_type that is not%'") == 1
 
 
-def test_changes_and_questions_are_benchmarked(build):
+def test_changes_and_questions_are_benchmarked(rebuild):
     points = """
         indicator,dimension,kind,topic,max_points,cutoff_1,cutoff_2,cutoff_3,cutoff_4
         saving,implementation_measurement,like_for_like,energy,1,0,1%,2%,8%
@@ -159,7 +161,7 @@ def test_changes_and_questions_are_benchmarked(build):
     ]
     answers = "year,indicator,coverage\n2023,measures,0.7"
     files = given(*rows, gresb_points=points, gresb_answers=answers, gresb_benchmarks=benchmarks)
-    assert build(files, "gresb_scores").rows(
+    assert rebuild(files, "gresb_scores").rows(
         "select indicator, property_type_code, benchmark, points_share from gresb_benchmark_scores "
         "where year = 2023 order by all"
     ) == [
@@ -169,7 +171,7 @@ def test_changes_and_questions_are_benchmarked(build):
     ]
 
 
-def test_property_type_and_geography(build):
+def test_property_type_and_geography(rebuild):
     holdings = {
         "a": [("OCHI", "CA", 60), ("OFMO", "US", 15), ("HTL", "US", 25)],
         "b": [("OCHI", "SE", 59), ("RCSC", "NO", 16), ("HTL", "DE", 25)],
@@ -189,7 +191,7 @@ def test_property_type_and_geography(build):
     ]
     peers += [peer | {"peer_id": f"L{peer['peer_id']}", "legal_structure": "listed"} for peer in peers]
     settings = '[gresb]\nlisted_entities = ["a"]'
-    results = build(given(*rows, settings=settings, gresb_peers=peers), "gresb_scores")
+    results = rebuild(given(*rows, settings=settings, gresb_peers=peers), "gresb_scores")
     assert results.rows(
         "select property_type, geography, peer_group from gresb_scores order by entity_id"
     ) == [
@@ -201,9 +203,9 @@ def test_property_type_and_geography(build):
     ]
 
 
-def test_the_review_sample_follows_its_seed(build):
+def test_the_review_sample_follows_its_seed(rebuild):
     def drawn(rows, seed):
-        results = build(given(*rows, settings=f"[gresb]\nreview_seed = {seed}"), "gresb_review_sample")
+        results = rebuild(given(*rows, settings=f"[gresb]\nreview_seed = {seed}"), "gresb_review_sample")
         return results.rows("select partners_id from gresb_review_sample order by rank")
 
     rows = [office(str(number)) for number in range(50)]
@@ -230,7 +232,7 @@ def test_the_review_sample_follows_its_seed(build):
         ("benchmarks", "peer_id,year,property_type,topic,control\np,2023,HTL,ghg,tenant", "has no control"),
     ],
 )
-def test_bad_scoring_rows_are_refused(build, name, text, rule):
+def test_bad_scoring_rows_are_refused(rebuild, name, text, rule):
     files = {"gresb_points": POINTS, f"gresb_{name}": text}
     with pytest.raises(InputError, match=f"gresb_{name}.csv, row [23]: .*{rule}"):
-        build(given(**files), "gresb_scores")
+        rebuild(given(**files), "gresb_scores")
