@@ -15,6 +15,7 @@ from ghg_assets.tables.weather import DEGREE_HOURS, WEATHER_MODELS
 from ghg_assets.weather.degree_hours import Climate
 from ghg_assets.weather.models import DAYS
 from ghg_assets.weather.rules import rule
+from ghg_assets.wording import some_of
 
 ADVICE = {
     "estimates_off": "Add the bills, or set estimate = true in portfolio.toml.",
@@ -23,7 +24,7 @@ ADVICE = {
     "submeter": "A submeter without bills is never estimated, so its use stays with its parent.",
     "counted_once": "Another account stands for this utility at the property. Add its bills.",
     "no_area": "Give the property's area, so that its asset class's intensity can be applied.",
-    "no_peers": "No property of its asset class has a whole year of this utility to go by. Add its bills.",
+    "no_peers": "No like property of its asset class has a whole year of this utility. Add its bills.",
 }
 WITH_UNIT = pl.col("utility").replace_strict(UTILITY_UNITS, return_dtype=pl.String).alias("unit")
 
@@ -40,6 +41,7 @@ def _build(ctx: Context) -> Built:
     }
     replacements = ctx.sql("estimates/meter_replacements", **given)
     yield METER_REPLACEMENTS, replacements
+    _note_presumed_replacements(ctx, replacements, lives)
     gaps = _allowed(ctx, ctx.sql("estimates/gaps", replacements=replacements, **given))
     filled = _from_own_bills(ctx, gaps.filter(pl.col("reason").is_null()))
     yield ESTIMATES, filled
@@ -78,6 +80,17 @@ def _unfilled(gaps: pl.DataFrame) -> pl.DataFrame:
             "Account {} has nothing from {} to {}. {}", "account_id", "start_date", last_day, advice
         )
     )
+
+
+def _note_presumed_replacements(ctx: Context, replacements: pl.DataFrame, lives: pl.DataFrame) -> None:
+    still_open = lives.filter(~pl.col("is_closed"))
+    presumed = still_open.join(replacements, left_on="account_id", right_on="old_account_id", how="semi")
+    if presumed.height:
+        ctx.note(
+            f"Account(s) {some_of(sorted(presumed['account_id']))} stop before a like meter starts, so they "
+            "count as replaced and are not estimated beyond that day (see meter_replacements). Give a "
+            "closed_on to confirm it, or give the two meters different values of space if both still run."
+        )
 
 
 def _note_unfilled(ctx: Context) -> None:

@@ -163,9 +163,7 @@ def _choose_form(
     second_p = np.minimum(by_both / by_single, 1) ** spare[BOTH]
     both_p = by_both ** spare[BOTH] * (1 + spare[BOTH] * (1 - by_both))
     has_one = (single_p < significance) & np.where(single == HEATING, strong[HEATING, 0], strong[COOLING, 1])
-    # Winter's larger errors drown a modest cooling load, so a second slope needs less evidence than a first.
-    second_helps = second_p < max(significance, rule("second_slope_significance"))
-    has_both = (both_p < significance) & second_helps & strong[BOTH].all(axis=0)
+    has_both = (np.maximum(both_p, second_p) < significance) & strong[BOTH].all(axis=0)
     return np.select([has_both, has_one], [BOTH, single], FLAT), np.where(has_both, both_p, single_p)
 
 

@@ -25,6 +25,8 @@ select
     accounts.property_id,
     accounts.utility,
     accounts.space,
+    accounts.load,
+    accounts.closed_on is not null as is_closed,
     properties.asset_class,
     properties.area_ft2,
     accounts.paid_by = 'landlord' as is_landlords,

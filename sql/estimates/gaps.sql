@@ -51,7 +51,8 @@ first_bills as (
         billed_from - $same_start_days as brought_from,
         billed_from + $same_start_days as brought_to,
         -- A meter that joins others already billed is new, unless an acquisition brought it.
-        brought_from > min(billed_from) over (partition by property_id, utility, is_landlords) as joins_others
+        brought_from > min(billed_from) over (partition by property_id, utility, is_landlords) as joins_others,
+        brought_from <= min(billed_from) over (partition by property_id) as is_among_first
     from lives
 ),
 
@@ -63,7 +64,10 @@ late_starts as (
         first_bills.starts_with_delivery,
         min(acquisitions.acquired_on) filter (
             where acquisitions.acquired_on > first_bills.life_from
-            and first_bills.billed_from <= acquisitions.acquired_on + interval 1 year
+            and (
+                first_bills.is_among_first
+                or first_bills.billed_from <= acquisitions.acquired_on + interval 1 year
+            )
             and (
                 not first_bills.joins_others
                 or acquisitions.acquired_on between first_bills.brought_from and first_bills.brought_to

@@ -23,17 +23,16 @@ with untracked as (
 ),
 
 beside_billed as (
-    select distinct untracked.account_id
+    select
+        untracked.account_id,
+        bool_or(untracked.is_landlords = lives.is_landlords) as has_same_payer
     from untracked
-    inner join lives
-        on
-            untracked.property_id = lives.property_id
-            and untracked.utility = lives.utility
-            and untracked.is_landlords = lives.is_landlords
+    inner join lives on untracked.property_id = lives.property_id and untracked.utility = lives.utility
     where
         not lives.is_submeter
         and lives.billed_from < untracked.awaited_to
         and lives.life_to > untracked.life_from
+    group by untracked.account_id
 ),
 
 peers as (
@@ -145,7 +144,7 @@ judged as (
         intensities.per_ft2,
         case
             when untracked.is_submeter then 'submeter'
-            when beside_billed.account_id is not null or untracked.unclaimed_from >= untracked.awaited_to
+            when beside_billed.has_same_payer or untracked.unclaimed_from >= untracked.awaited_to
                 then 'counted_once'
             when coalesce(untracked.area_ft2, 0) = 0 then 'no_area'
             when intensities.per_ft2 is null then 'no_peers'
@@ -156,7 +155,11 @@ judged as (
         on
             untracked.asset_class = intensities.asset_class
             and untracked.utility = intensities.utility
-            and untracked.is_landlords = intensities.is_landlords
+            and (untracked.is_landlords = intensities.is_landlords or beside_billed.account_id is null)
+    -- The other payer's peers are the last resort of an account that stands for its whole property.
+    qualify 1 = row_number() over (
+        partition by untracked.account_id order by untracked.is_landlords = intensities.is_landlords desc
+    )
 )
 
 select

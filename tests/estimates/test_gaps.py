@@ -26,11 +26,13 @@ PROPERTIES = """
     kept_by_client,CA,ON,,,,2018-06-30
     remetered,CA,ON,,,2017-07-01,
     two_meters,CA,ON,,,,
+    swapped,CA,ON,,,,
     bought,CA,ON,,,2017-07-01,
     bought_by_client,CA,ON,,,,
     bought_new,CA,ON,2017-06-01,,2017-07-01,
     built,CA,ON,2017-07-01,,2017-07-01,
     bought_long_before,CA,ON,,,2016-02-01,
+    heat_added,CA,ON,,,2016-02-01,
     share_raised,CA,ON,,,,
     submetered,CA,ON,,,2017-01-01,
     oil,CA,ON,,,2017-01-01,
@@ -72,11 +74,16 @@ CASES = {
     "remetered/new": (FROM_JULY, [], []),
     "two_meters/first": (billed(last="2018-11"), [("late_bill", "2018-12-01", "2019-01-01", 3100)], []),
     "two_meters/second": (FROM_JULY, [], MAYBE_NEW),
+    "swapped/closed": (TO_JUNE, UP_TO_10_JULY, []),
+    "swapped/new": (billed("2018-08"), [], []),
+    "swapped/late": (billed(last="2018-07"), [("late_bill", "2018-08-01", "2019-01-01", 15300)], []),
     "bought": (FROM_JULY, BACK_TO_2016, []),
     "bought_by_client": (FROM_JULY, BACK_TO_2016, []),
     "bought_new": (FROM_JULY, [("before_acquisition", "2017-06-01", "2017-07-01", 3000)], []),
     "built": (FROM_JULY, [], []),
-    "bought_long_before": (FROM_JULY, [], MAYBE_NEW),
+    "bought_long_before": (FROM_JULY, BACK_TO_2016, []),
+    "heat_added/power": (billed(), [], []),
+    "heat_added/heat": (FROM_JULY, [], MAYBE_NEW),
     "share_raised": (FROM_JULY, [], MAYBE_NEW),
     "submetered/main": (billed("2017-01"), [("before_acquisition", "2016-01-01", "2017-01-01", 36600)], []),
     "submetered/came": (billed("2017-01"), [("before_acquisition", "2016-01-01", "2017-01-01", 36600)], []),
@@ -89,9 +96,9 @@ DELIVERIES = {"2017-01-10": 900, "2017-03-05": 500, "2017-11-20": 700, "2018-02-
 
 
 def account_row(name):
-    utility = "fuel_oil" if name == "oil" else "electricity"
+    utility = {"oil": "fuel_oil", "heat_added/heat": "hot_water"}.get(name, "electricity")
     parent = "submetered/main" if name in ("submetered/came", "submetered/added") else ""
-    return f"{name},{name.split('/')[0]},{utility},{parent},{'2018-07-10' if name == 'closed' else ''}\n"
+    return f"{name},{name.split('/')[0]},{utility},{parent},{'2018-07-10' if name.endswith('closed') else ''}\n"
 
 
 @pytest.fixture(scope="module")
@@ -125,7 +132,15 @@ def test_an_estimate_stays_within_a_month(results):
 
 
 def test_only_a_meter_that_starts_as_another_stops_replaces_it(results):
-    assert results.rows("from meter_replacements") == [("remetered/old", "remetered/new", date(2017, 7, 1))]
+    assert results.rows("from meter_replacements order by all") == [
+        ("remetered/old", "remetered/new", date(2017, 7, 1)),
+        ("swapped/closed", "swapped/new", date(2018, 8, 1)),
+    ]
+
+
+def test_a_replacement_that_the_register_does_not_confirm_is_noted(results):
+    note = results.value("select message from notes where message like '%meter_replacements%'")
+    assert note.startswith("Account(s) remetered/old stop")
 
 
 def test_with_estimates_off_gaps_are_reported(build):

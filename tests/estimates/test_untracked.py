@@ -73,3 +73,18 @@ def test_without_a_whole_base_year_the_nearest_year_is_used(build):
     assert results.rows(
         "select source_year, sum(quantity) from estimates where account_id = 'blind-1' group by all"
     ) == [(2017, pytest.approx(3 * 3650 * 2))]
+
+
+def test_another_payers_peers_serve_only_where_the_property_has_no_bills(build):
+    accounts = """
+        account_id,property_id,utility,paid_by
+        small,small,electricity,landlord
+        small-tenant,small,electricity,tenant
+        blind-tenant,blind,electricity,tenant
+        """
+    files = portfolio({"small": daily(10, 10)}, properties=PROPERTIES, accounts=accounts)
+    results = build(files, "estimates")
+    assert results.rows("select account_id, sum(quantity) from estimates group by all") == [
+        ("blind-tenant", pytest.approx(3 * 3660 * 2))
+    ]
+    assert results.rows("select account_id, reason from unfilled_gaps") == [("small-tenant", "no_peers")]
