@@ -79,6 +79,6 @@ def _cells(group: dict[str, Any]) -> tuple[str, ...]:
     return (
         group["group"],
         f"{group['trials']:,}",
-        *("-" if share is None else f"{share:.1%}" for share in shares),
-        f"{group['compared_mean_error'] / copied - 1:+.0%}" if copied else "-",
+        *("-" if share is None else f"{share:z.1%}" for share in shares),
+        f"{group['compared_mean_error'] / copied - 1:+z.0%}" if copied else "-",
     )

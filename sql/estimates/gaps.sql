@@ -51,7 +51,8 @@ first_bills as (
         billed_from - $same_start_days as brought_from,
         billed_from + $same_start_days as brought_to,
         -- A meter that joins others already billed is new, unless an acquisition brought it.
-        brought_from > min(billed_from) over (partition by property_id, utility, is_landlords) as joins_others,
+        brought_from
+        > min(billed_from) over (partition by property_id, utility, is_landlords) as joins_others,
         brought_from <= min(billed_from) over (partition by property_id) as is_among_first
     from lives
 ),

@@ -2,7 +2,9 @@
 with old_meter as (
     select
         *,
-        billed_to - $replacement_overlap_days as replaceable_from
+        billed_to - $replacement_overlap_days as replaceable_from,
+        life_to - $replacement_overlap_days as closing_from,
+        life_to + $replacement_overlap_days as closing_to
     from lives
 ),
 
@@ -12,8 +14,8 @@ successions as (
         new_meter.account_id as new_account_id,
         new_meter.billed_from as replaced_on,
         old_meter.is_closed,
-        old_meter.is_closed and old_meter.life_to <= new_meter.billed_from + $replacement_overlap_days
-        and old_meter.life_to >= new_meter.billed_from - $replacement_overlap_days as closes_then,
+        old_meter.is_closed
+        and new_meter.billed_from between old_meter.closing_from and old_meter.closing_to as closes_then,
         count(*) over (partition by old_meter.account_id) as later_meters
     from old_meter
     inner join lives as new_meter

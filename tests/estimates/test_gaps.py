@@ -98,7 +98,9 @@ DELIVERIES = {"2017-01-10": 900, "2017-03-05": 500, "2017-11-20": 700, "2018-02-
 def account_row(name):
     utility = {"oil": "fuel_oil", "heat_added/heat": "hot_water"}.get(name, "electricity")
     parent = "submetered/main" if name in ("submetered/came", "submetered/added") else ""
-    return f"{name},{name.split('/')[0]},{utility},{parent},{'2018-07-10' if name.endswith('closed') else ''}\n"
+    return (
+        f"{name},{name.split('/')[0]},{utility},{parent},{'2018-07-10' if name.endswith('closed') else ''}\n"
+    )
 
 
 @pytest.fixture(scope="module")

@@ -68,6 +68,19 @@ def test_the_form_is_right_under_noise(form):
     assert models["odd_bill_start_date"].null_count() == 400
 
 
+@pytest.mark.parametrize("form", ["heating", "cooling", "both"])
+def test_noise_leaves_no_bias_under_another_years_weather(form):
+    models, year = fitted(noisy(form, 400)), (date(2018, 1, 1), date(2019, 1, 1))
+    periods = models.select("account_id", "year", start_date=year[0], end_date=year[1])
+    modelled = modelled_use(periods, models, DAYS)["modelled_quantity"]
+    assert modelled.mean() == pytest.approx(truth(form, [year])[0], rel=0.002)
+
+
+def test_a_very_noisy_flat_account_is_seldom_taken_to_respond():
+    models = fitted(truth("flat") * np.random.default_rng(1).normal(1, 0.1, (1000, 12)))
+    assert (models["form"] == "flat").mean() > 0.93
+
+
 @pytest.mark.parametrize("form", SLOPES)
 @pytest.mark.parametrize("factor", [0, 2, 10, 1000])
 def test_one_odd_bill_in_any_month_is_left_out(form, factor):
