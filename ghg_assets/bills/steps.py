@@ -8,7 +8,7 @@ import polars as pl
 
 from ghg_assets.bills import accounting, findings
 from ghg_assets.bills.admission import Known
-from ghg_assets.bills.cache import NAMED, parse_all
+from ghg_assets.bills.cache import NAMED, SHEETS, parse_all
 from ghg_assets.bills.resolve import resolve
 from ghg_assets.feeds.bill_table import BILL_COLUMNS
 from ghg_assets.feeds.parse_cache import scan
@@ -54,11 +54,11 @@ def _read_feeds(ctx: Context) -> Built:
 
 
 def _note_reading(ctx: Context, parsed: list[Path]) -> None:
-    if not parsed:
+    sheets = scan(parsed, "sheets").collect() if parsed else pl.DataFrame(schema=SHEETS)
+    if not sheets["rows_read"].sum():
         ctx.note("There are no bills. Put CSV, xlsx, Portfolio Manager or Green Button files in bills/.")
     alike = defaultdict(list)
-    sheets = scan(parsed, "sheets").collect()["notes"].to_list() if parsed else []
-    for note in (note for notes in sheets for note in notes):
+    for note in (note for notes in sheets["notes"].to_list() for note in notes):
         alike[re.sub(r"^.*?: |[\d,]+", "", note)].append(note)
     # A utility that sends a file a month has the same quirk in each.
     for first, *others in alike.values():

@@ -9,6 +9,7 @@ import polars as pl
 from ghg_assets.errors import InputError, Problem
 from ghg_assets.feeds.body import read_body
 from ghg_assets.feeds.cells import parse
+from ghg_assets.feeds.files import chunks
 from ghg_assets.feeds.grid import Sheet, cell, named_apart
 from ghg_assets.feeds.headers import Header, Titles, closest_header, missing_columns
 from ghg_assets.feeds.rules import refuse_repeats
@@ -16,6 +17,7 @@ from ghg_assets.feeds.sheets import read_sheets
 from ghg_assets.feeds.spellings import plain
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Check, Source, Step, table_step
+from ghg_assets.portfolio import InputFile
 from ghg_assets.tables.model import Column, Table
 from ghg_assets.tables.shared import PROVENANCE
 
@@ -35,7 +37,9 @@ def read_register(ctx: Context, source: Source) -> pl.DataFrame:
 
 def register_sheets(ctx: Context, source: Source) -> list[Sheet]:
     """Every sheet of the source, for a caller that knows other layouts than ours."""
-    files = ctx.files(source)
+    files: Sequence[InputFile] = ctx.files(source)
+    if len(files) > 1:
+        files = filled_files(ctx, source)
     if len(files) > 1 and not source.name.endswith("/"):
         cause = f"{files[0].name} is here too, and only one file can be the {source.name} register"
         raise InputError(Problem(files[1].name, None, cause, "Merge them, or move one out of the portfolio."))
@@ -46,6 +50,17 @@ def register_sheets(ctx: Context, source: Source) -> list[Sheet]:
             ctx.note(f"{file.name} is empty.")
         sheets += found
     return sheets
+
+
+def filled_files(ctx: Context, source: Source) -> list[InputFile]:
+    """The source's files, less any that is still as `init` wrote it."""
+    rows = source.template() if source.template else pl.DataFrame(schema=[c.name for c in source.columns])
+    template = rows.write_csv().encode()
+    # Twice its length leaves room for other line endings, and shows anything added.
+    starts = {
+        file: next(chunks(file, ctx.settings.reading, 2 * len(template)), b"") for file in ctx.files(source)
+    }
+    return [file for file, start in starts.items() if start.splitlines() != template.splitlines()]
 
 
 def register_rows(ctx: Context, source: Source, sheets: Sequence[Sheet]) -> pl.DataFrame:

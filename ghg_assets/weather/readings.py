@@ -6,6 +6,7 @@ import polars as pl
 
 from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
 from ghg_assets.feeds.parse_cache import parsed_folders, scan
+from ghg_assets.feeds.register import filled_files
 from ghg_assets.feeds.weather import plain
 from ghg_assets.feeds.weather.recognise import read_weather_file
 from ghg_assets.feeds.weather.reports import FATES, PLACE
@@ -46,7 +47,10 @@ def _parsed_files(ctx: Context) -> list[Path]:
     settings = ctx.settings
     bearing = [settings.reading.model_dump(), settings.max_rejected_share]
     return parsed_folders(
-        ctx.files(SOURCE), ctx.cache("weather"), lambda file: bearing, lambda file: _parse(file, settings)
+        filled_files(ctx, SOURCE),
+        ctx.cache("weather"),
+        lambda file: bearing,
+        lambda file: _parse(file, settings),
     )
 
 

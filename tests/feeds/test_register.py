@@ -4,7 +4,9 @@ import pytest
 import xlsxwriter
 
 from ghg_assets.errors import InputError
+from ghg_assets.operations.templates import write_templates
 from ghg_assets.tables.model import Column
+from tests.support import write
 
 HEAD = ["property_id", "country", "region"]
 PROPERTIES = "property_id,country,region\nA,CA,ON\n"
@@ -102,3 +104,16 @@ def test_a_total_that_adds_up_numbers_used_as_names_is_left_out(read_typed):
     )
     typed = read_typed("entity,part,question,level\nA,5.3,1,basic\nTotal,5.3,1,\n", columns)
     assert typed.or_stop()["entity"].to_list() == ["A"]
+
+
+def test_untouched_templates_are_silent_and_give_way(build, tmp_path):
+    write_templates(tmp_path)
+    answers = workbook(Answers=[["indicator", "question", "level"], ["5.3", 1, "basic"]])
+    write(tmp_path, {"properties.xlsx": workbook(All=[HEAD, ["A", "CA", "ON"]]), "act_answers.xlsx": answers})
+    results = build(tmp_path, "properties", "weather_readings", "act_answers")
+    assert results.rows("select property_id from properties") == [("A",)]
+    assert results.rows("select distinct source_file from act_answers") == [("act_answers.xlsx",)]
+    notes = results.value("select string_agg(message) from notes")
+    assert "There are no bills" in notes
+    assert "There is no weather" in notes
+    assert "weather.csv" not in notes

@@ -67,7 +67,7 @@ def test_a_file_that_is_not_weather_is_refused(load, text):
         load(text)
 
 
-@pytest.mark.parametrize("text", ["", PLAIN])
+@pytest.mark.parametrize("text", ["", "time,station_id,temperature_c\n"])
 def test_an_empty_file_is_noted(load, text):
     assert "weather/a.csv holds no usable temperature" in notes(load(text))
 
