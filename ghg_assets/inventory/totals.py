@@ -94,6 +94,20 @@ def _by_entity(ctx: Context, amounts: pl.DataFrame) -> pl.DataFrame:
     return every.join(sums, on=["year", "entity_id"], how="left").fill_null(0)
 
 
+def _note_empty_years(ctx: Context, amounts: pl.DataFrame) -> None:
+    """Zeros for want of bills would otherwise pass for a base year with no emissions."""
+    years = amounts.group_by("year").agg(has_use=(pl.col("energy") + pl.col("location") > 0).any())
+    empty, used = (years.filter(has_use=flag)["year"].sort().to_list() for flag in (False, True))
+    if empty and used:
+        setting = "reporting_year" if ctx.year in empty else "window_years"
+        value = used[-1] if ctx.year in empty else ctx.year - empty[-1]
+        ctx.note(
+            f"Reporting year {ctx.year}: no bill or estimate counts in {', '.join(map(str, empty))}, so the "
+            "inventory shows zeros there, and a trend or variance against them means nothing. "
+            f"Add the bills, or set {setting} = {value} in portfolio.toml."
+        )
+
+
 def _inventory(ctx: Context) -> Built:
     emissions = ctx.sql("inventory/emissions").with_columns(pl.col("location_estimated_share").clip(0, 1))
     yield EMISSIONS, emissions.filter(pl.col("scope").is_not_null())
@@ -103,6 +117,7 @@ def _inventory(ctx: Context) -> Built:
     yield PROPERTY_INVENTORY, _figures(ctx, amounts)
     entities = _by_entity(ctx, amounts)
     yield INVENTORY, _figures(ctx, entities)
+    _note_empty_years(ctx, amounts)
     if entities.is_empty():
         ctx.note("There is no inventory: it needs properties.csv, and bills under bills/.")
     elif arealess := amounts.filter(effective_area_ft2=0)["property_id"].unique().sort().to_list():

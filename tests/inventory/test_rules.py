@@ -115,6 +115,14 @@ def test_an_offset_for_an_unmanaged_year_is_rejected(town):
     assert "offsets_in_managed_years" in warnings(town)
 
 
+def test_years_without_bills_are_named_with_the_window_that_would_fit(build, town):
+    query = "select message from notes where message like '%shows zeros%'"
+    note = build(portfolio({"window_years": 3}), "inventory").value(query)
+    assert "counts in 2017, 2018, so" in note
+    assert "set window_years = 1 " in note
+    assert town.rows(query) == []
+
+
 def test_a_term_ends_the_day_before_its_anniversary(build):
     recs = [
         "a,p,2019-05-12,,2,,1,true",
