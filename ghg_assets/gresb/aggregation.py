@@ -28,10 +28,11 @@ def _groups(ctx: Context, results: AssetYear, outliers: pl.DataFrame) -> pl.Data
         loses_change=period_id.is_in(removed["period_id"].implode()),
     )
     groups = ctx.sql("gresb/groups", periods=results.periods.filter("is_counted"), controls=controls)
-    # A weighted mean of ones can come out a rounding error above one.
-    shares = pl.col("^.*(_coverage|availability|score_weight)$")
+    # Sums depend on the order of their rows in the last digit, and a mean of ones can come out above one.
     return groups.with_columns(
-        pl.when(shares.is_between(1, 1 + 1e-9)).then(1.0).otherwise(shares).name.keep()
+        pl.col("^.*(_coverage|availability|change)$").round(12),
+        pl.col("weight_m2").round(6),
+        pl.col("score_weight").clip(upper_bound=1),
     )
 
 

@@ -43,9 +43,7 @@ def _refuse_accounts_without_space(accounts: pl.DataFrame, layouts: pl.DataFrame
 
 
 def _note_assumptions(ctx: Context, derived: pl.DataFrame, accounts: pl.DataFrame) -> None:
-    no_factor = accounts.filter(
-        pl.col("topic") == "energy", pl.col("amount").is_not_null(), pl.col("tco2e").is_null()
-    )
+    no_factor = accounts.filter(pl.col("tco2e").is_null(), topic="energy").drop_nulls("amount")["account_id"]
     assumptions = {
         "GRESB's figures leave out properties with no floor area: {}.": (
             derived.filter(pl.col("size_m2").fill_null(0) == 0)["partners_id"]
@@ -53,9 +51,7 @@ def _note_assumptions(ctx: Context, derived: pl.DataFrame, accounts: pl.DataFram
         "GRESB's sub-space areas were assumed from the accounts of {}. Give them in gresb_spaces.csv.": (
             derived.filter("is_guess")["partners_id"]
         ),
-        "Accounts with no factor lower GRESB's GHG coverage: {}. Add it to factors.csv.": no_factor[
-            "account_id"
-        ],
+        "Accounts with no factor lower GRESB's GHG coverage: {}. Add it to factors.csv.": no_factor,
     }
     for assumption, ids in assumptions.items():
         if len(ids):
@@ -71,12 +67,11 @@ def _derive(ctx: Context, held: pl.DataFrame, given: pl.DataFrame) -> Built:
     accounts = place(accounts, layouts)
     _refuse_accounts_without_space(accounts, layouts)
     figures = ctx.sql("gresb/property_figures", placed_accounts=accounts, layouts=layouts)
+    facts = describe(properties, layouts, accounts, works_within(works, ctx.year))
     assets = (
-        held.join(
-            given, left_on=["entity_id", "property_id"], right_on=["entity_id", "partners_id"], how="anti"
-        )
-        .join(describe(properties, layouts, accounts, works_within(works, ctx.year)), on="property_id")
-        .with_columns(year=ctx.year, partners_id="property_id")
+        held.join(facts, on="property_id")
+        .with_columns(year=pl.lit(ctx.year, pl.Int64), partners_id="property_id")
+        .join(given, on=ASSET_KEY, how="anti")
     )
     _note_assumptions(ctx, assets, accounts)
     if replaced := held.height - assets.height:

@@ -32,8 +32,8 @@ def _not_counted(periods: pl.DataFrame) -> pl.DataFrame:
 
 
 def _not_reported(results: AssetYear) -> pl.DataFrame:
-    """A topic that no asset reports has no figure to be left out of."""
-    topics = results.controls["topic"].unique().implode()
+    """Energy is always expected. Another topic is expected once any asset reports it."""
+    topics = ["energy", *results.controls["topic"].unique()]
     is_reported = pl.col("period_id").is_in(results.wholes["period_id"].implode())
     return results.periods.filter("is_counted", pl.col("topic").is_in(topics), ~is_reported).select(
         *ASSET_KEY, "topic", reason=pl.lit("not_reported")

@@ -20,7 +20,7 @@ from ghg_assets.tables.gresb_scores import (
 from ghg_assets.tables.shared import MANAGER
 
 _SOURCES = (POINTS, ANSWERS, PEERS, BENCHMARKS)
-_NEEDS = "GRESB needs gresb_assets.csv, or bills for properties that have a floor area."
+_NEEDS = "GRESB needs figures in gresb_assets.csv, or bills for properties that have a floor area."
 
 
 def _check_entities(ctx: Context, answers: pl.DataFrame, entities: set[str]) -> None:

@@ -83,7 +83,7 @@ counted as (
         sum(periods.to_date - periods.from_date)::bigint as days,
         min(periods.from_date) as first_date,
         max(periods.to_date) - 1 as last_date,
-        sum(periods.quantity) as quantity
+        sum(periods.quantity order by periods.from_date) as quantity
     from periods
     inner join limits on periods.account_no = limits.account_no
     where periods.year = $year and (periods.is_actual or limits.estimates_count)

@@ -5,7 +5,7 @@ select
     property_type_code,
     country,
     topic,
-    sum(asset_intensity * size_m2 * ownership_share) / sum(size_m2 * ownership_share) as intensity,
+    round(sum(asset_intensity * size_m2 * ownership_share) / sum(size_m2 * ownership_share), 10) as intensity,
     count(*) as assets
 from wholes
 where asset_intensity is not null and topic <> 'waste'

@@ -160,6 +160,7 @@ def test_ghg_water_and_waste(rebuild):
     assert results.rows(
         "select topic, reason from gresb_exclusions where year = 2023 and partners_id = 'B' order by all"
     ) == [
+        ("energy", "not_reported"),
         ("ghg", "part_area"),
         ("waste", "not_reported"),
         ("water", "no_maximum_area"),
