@@ -1,5 +1,7 @@
 """`ghg-assets run`"""
 
+import atexit
+import gc
 from pathlib import Path
 
 import click
@@ -24,6 +26,10 @@ def command(folder: Path, years: tuple[int, ...], out: Path | None) -> None:
 
 
 def run_portfolio(folder: Path, out: Path | None = None, years: tuple[int, ...] = ()) -> None:
+    # A run keeps a million small objects, and sweeping them as often as usual, and at exit, costs seconds.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
     from ghg_assets.operations.changes import find_changes
     from ghg_assets.operations.summary import summary
     from ghg_assets.portfolio import Portfolio

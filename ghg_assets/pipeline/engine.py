@@ -18,7 +18,7 @@ from ghg_assets.shipped import code_digest
 from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.tables.model import Partitioning, Table
 from ghg_assets.warehouse.outputs import OutputShelf
-from ghg_assets.warehouse.store import Store
+from ghg_assets.warehouse.store import Row, Store
 
 
 @dataclass
@@ -31,13 +31,17 @@ class Engine:
     def __post_init__(self) -> None:
         self.ledger = Ledger(self.store)
         self._table_names = {table.name for table in self.graph.tables}
+        self._calendars: dict[str, list[Row]] = {}
         self.shelf = OutputShelf(self.portfolio.state)
         settings = self.portfolio.settings.model_dump_json(exclude={"schedule", "cluster"})
         self._fixed_digest = digest_of([code_digest(), settings])
 
     def calendar(self) -> tuple[int, range] | None:
         """The current reporting year and the years that have data, once they are known."""
-        rows = self.store.rows(CALENDAR)
+        version = str(self.ledger.version(CALENDAR))
+        if version not in self._calendars:
+            self._calendars[version] = self.store.rows(CALENDAR)
+        rows = self._calendars[version]
         return (rows[0][0], range(rows[0][1], rows[0][2] + 1)) if rows else None
 
     def partitions(self, step: Step, asked: Collection[int] = ()) -> list[int | None]:

@@ -1,6 +1,8 @@
 """Pandera schemas made from the declarations, and the outcome of any check."""
 
 import json
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -57,10 +59,14 @@ def schema_verdict(table: Table, offending: pl.DataFrame) -> Verdict:
 
 def schema_failures(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     """The rows that break the declaration, each with the column and rule that it breaks."""
-    from pandera.errors import SchemaErrors
-
     if frame.is_empty():
         return frame
+    # Imported late: a run with nothing to do should not pay for it.
+    from pandera.errors import SchemaErrors
+
+    with suppress(SchemaErrors):
+        _screen(table).validate(frame, lazy=True)
+        return frame.clear()
     try:
         pandera_schema(table).validate(frame, lazy=True)
     except SchemaErrors as error:
@@ -70,36 +76,51 @@ def schema_failures(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
         )
         rows = frame.with_columns(_row=pl.int_range(pl.len()))
         return cases.join(rows, on="_row", how="left").sort("_row", "broken_rule").drop("_row")
-    return frame.clear()
+    raise AssertionError(f"The two schemas of {table.name} disagree.")
 
 
 @cache
 def pandera_schema(table: Table) -> "pa.DataFrameSchema":
-    # Imported late: a run with nothing to do should not pay for it.
     import pandera.polars as pa
 
     columns = {
-        column.name: pa.Column(column.dtype, _value_checks(column), nullable=column.nullable)
+        column.name: pa.Column(
+            column.dtype, [_check(name, rule) for name, rule in _rules(column)], nullable=True
+        )
         for column in table.columns
     }
     return pa.DataFrameSchema(columns, unique=list(table.key) or None, strict=True, name=table.name)
 
 
-def _value_checks(column: Column) -> "list[pa.Check]":
+@cache
+def _screen(table: Table) -> "pa.DataFrameSchema":
+    """The same rules as one check. Pandera takes milliseconds for each, which adds up to seconds a run."""
     import pandera.polars as pa
 
-    checks = []
+    rules = [rule.all() for column in table.columns for _, rule in _rules(column)]
+    if table.key:
+        rules.append(pl.struct(table.key).n_unique() == pl.len())
+    return pa.DataFrameSchema(checks=[_check("every rule", pl.all_horizontal(True, *rules))], name=table.name)
+
+
+def _rules(column: Column) -> Iterator[tuple[str, pl.Expr]]:
+    value = pl.col(column.name)
+    if not column.nullable:
+        yield "is not blank", value.is_not_null()
     if column.dtype.is_float():
-        checks.append(
-            pa.Check(lambda data: data.lazyframe.select(pl.col(data.key).is_finite()), error="finite")
-        )
+        yield "is finite", value.is_finite()
     if column.minimum is not None:
-        checks.append(pa.Check.ge(column.minimum))
+        yield f"is at least {column.minimum:g}", value >= column.minimum
     if column.maximum is not None:
-        checks.append(pa.Check.le(column.maximum))
+        yield f"is at most {column.maximum:g}", value <= column.maximum
     if column.choices:
-        checks.append(pa.Check.isin(column.choices))
-    return checks
+        yield f"is one of {', '.join(column.choices)}", value.is_in(column.choices)
+
+
+def _check(name: str, rule: pl.Expr) -> "pa.Check":
+    import pandera.polars as pa
+
+    return pa.Check(lambda data: data.lazyframe.select(rule.fill_null(True)), error=name, ignore_na=False)
 
 
 def _describe(row: dict[str, Any]) -> str:

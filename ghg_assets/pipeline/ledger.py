@@ -2,8 +2,6 @@
 
 from dataclasses import astuple
 
-import polars as pl
-
 from ghg_assets.pipeline.gates import Verdict
 from ghg_assets.pipeline.step import Step
 from ghg_assets.tables.ledger import CHECK_RESULTS, NOTES, OUTPUT_FILES, STEP_BUILDS, TABLE_VERSIONS
@@ -61,7 +59,7 @@ class Ledger:
 
         def work() -> None:
             self.store.delete(STEP_BUILDS, step=step.name, partition_year=year)
-            self._insert(STEP_BUILDS, [(step.name, year, UNFINISHED)])
+            self.store.insert_rows(STEP_BUILDS, [(step.name, year, UNFINISHED)])
 
         if year in self.builds.get(step.name, {}):
             self.store.transact_in_turn(work)
@@ -88,13 +86,13 @@ class Ledger:
                 self.record_version(table, year)
             if year in self.builds.get(step.name, {}):
                 self.store.delete(STEP_BUILDS, step=step.name, partition_year=year)
-            self._insert(STEP_BUILDS, [(*place, digest)])
+            self.store.insert_rows(STEP_BUILDS, [(*place, digest)])
             for table, rows in entries.items():
                 if rows != (held := self._of(table, step, year)):
                     placed = [(*place, *row) for row in rows]
                     if held:
                         self.store.delete(table, step=step.name, partition_year=year)
-                    self._insert(table, placed)
+                    self.store.insert_rows(table, placed)
                     self._entries[table] = [row for row in self._entries[table] if row[:2] != place] + placed
 
         self.store.transact_in_turn(work)
@@ -111,11 +109,10 @@ class Ledger:
                     table_name=table.name,
                     **({} if year is None else {"partition_year": year}),
                 )
-            self._insert(TABLE_VERSIONS, [(table.name, key, *version) for key, version in found.items()])
+            self.store.insert_rows(
+                TABLE_VERSIONS, [(table.name, key, *version) for key, version in found.items()]
+            )
             self.versions[table.name] = others | found
 
     def _of(self, table: Table, step: Step, year: int | None) -> list[Row]:
         return [row[2:] for row in self._entries[table] if row[:2] == (step.name, year)]
-
-    def _insert(self, table: Table, rows: list[Row]) -> None:
-        self.store.insert(table, pl.DataFrame(rows, schema=table.schema, orient="row"))

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-import polars as pl
-
 from ghg_assets import __version__
 from ghg_assets.errors import UserError
 from ghg_assets.tables.ledger import STEP_BUILDS, TABLE_VERSIONS, WAREHOUSE_INFO
@@ -67,8 +65,7 @@ def _create(store: Store, tables: Sequence[Table]) -> None:
         columns = ", ".join(f"{quoted(column.name)} {column.sql_type}" for column in table.columns)
         store.connection.execute(f"create or replace table {store.path(table.name)} ({columns})")
     if WAREHOUSE_INFO in changed:
-        info = pl.DataFrame([(FORMAT_VERSION, __version__, None, None)], WAREHOUSE_INFO.schema, orient="row")
-        store.insert(WAREHOUSE_INFO, info)
+        store.insert_rows(WAREHOUSE_INFO, [(FORMAT_VERSION, __version__, None, None)])
     elif changed:
         store.delete(TABLE_VERSIONS, table_name=[table.name for table in changed])
         # The partitions stay on record, so that every reporting year held is built again.

@@ -1,7 +1,7 @@
 """Reads and writes of declared tables on one DuckDB connection."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -82,6 +82,14 @@ class Store:
             # In the table's own order, since the insert is by position.
             columns = frame.select(self.connection.table(path).columns)
             self.connection.from_arrow(_in_row_groups(columns)).insert_into(path)
+
+    def insert_rows(self, table: Table, rows: Sequence[Row]) -> None:
+        """For a few rows, which this adds in a fraction of the time that a frame takes."""
+        if rows:
+            marks = ", ".join([f"({', '.join('?' * len(table.columns))})"] * len(rows))
+            names = ", ".join(map(quoted, table.schema))
+            values = [value for row in rows for value in row]
+            self.connection.execute(f"insert into {self.path(table.name)} ({names}) values {marks}", values)
 
     def delete(self, table: Table, **match: object) -> None:
         """Delete the rows whose columns have these values, or one of a list of values."""

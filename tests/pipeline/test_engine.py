@@ -101,10 +101,10 @@ def test_two_rows_that_swap_values_count_as_a_change(pipeline):
 @pytest.mark.parametrize(
     ("rows", "rule"),
     [
-        ("2015,-1", "amount: greater_than_or_equal_to"),
-        ("2015,inf\n2016,1.5", "amount: finite"),
-        ("2015,NaN\n2016,1.5", "amount: "),
-        ("2015,\n2016,1", "amount: not_nullable"),
+        ("2015,-1", "amount: is at least 0"),
+        ("2015,inf\n2016,1.5", "amount: is finite"),
+        ("2015,NaN\n2016,1.5", "amount: is finite"),
+        ("2015,\n2016,1", "amount: is not blank"),
         ("2015,1\n2015,2", "uniqueness"),
     ],
 )
