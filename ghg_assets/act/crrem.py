@@ -7,11 +7,11 @@ import polars as pl
 from ghg_assets.act.places import COUNTRIES, place_key
 from ghg_assets.errors import InputError, Problem
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.cells import parse
-from ghg_assets.feeds.grid import Sheet, named_apart
+from ghg_assets.feeds.formats.grid import Sheet, named_apart
 from ghg_assets.feeds.headers import Header
 from ghg_assets.feeds.rules import refuse, refuse_repeats
 from ghg_assets.feeds.spellings import plain
+from ghg_assets.feeds.values.cells import parse
 from ghg_assets.pipeline.context import Context
 from ghg_assets.tables.act_inputs import MANAGED
 from ghg_assets.tables.model import Column

@@ -9,9 +9,9 @@ from ghg_assets.act.crrem import is_crrem, read_crrem
 from ghg_assets.act.curves import Curve
 from ghg_assets.act.places import place_key, spelt_alike
 from ghg_assets.act.zones import PATHWAY_COUNTRIES, PATHWAY_ZONES, reference_pathways
+from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.feeds.register import read_register, read_table, source_of
 from ghg_assets.feeds.rules import refuse_repeats
-from ghg_assets.feeds.sheets import read_sheets
 from ghg_assets.pipeline.context import Context
 from ghg_assets.tables.act_inputs import GRID_PATHWAYS, PATHWAYS
 

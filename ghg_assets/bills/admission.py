@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import reject
+from ghg_assets.feeds.bills.rows import reject
 from ghg_assets.feeds.rules import lookalike_hints
 from ghg_assets.tables.shared import UTILITY_UNITS
 from ghg_assets.units import parse_unit, with_conversion

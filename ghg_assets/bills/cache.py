@@ -4,8 +4,8 @@ from pathlib import Path
 
 import polars as pl
 
-from ghg_assets.feeds.bill_files import read_bill_file
-from ghg_assets.feeds.bill_rows import Feed
+from ghg_assets.feeds.bills.recognise import read_bill_file
+from ghg_assets.feeds.bills.rows import Feed
 from ghg_assets.feeds.parse_cache import parsed_folders
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings import Settings

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import reject
+from ghg_assets.feeds.bills.rows import reject
 
 START, END = pl.col("start_date"), pl.col("end_date")
 INCLUDED = pl.col("end_included")

@@ -8,7 +8,7 @@ import polars as pl
 from ghg_assets.bills import end_dates
 from ghg_assets.bills.admission import Known, admit
 from ghg_assets.bills.history import settle
-from ghg_assets.feeds.bill_rows import NOT_FAULTS
+from ghg_assets.feeds.bills.rows import NOT_FAULTS
 from ghg_assets.feeds.parse_cache import scan
 from ghg_assets.settings import Settings
 from ghg_assets.tables.bills import BILLS, ONSITE_GENERATION, REJECTED_BILLS, SUPERSEDED_BILLS

@@ -10,7 +10,7 @@ from ghg_assets.bills import accounting, findings
 from ghg_assets.bills.admission import Known
 from ghg_assets.bills.cache import NAMED, SHEETS, parse_all
 from ghg_assets.bills.resolve import resolve
-from ghg_assets.feeds.bill_table import BILL_COLUMNS
+from ghg_assets.feeds.bills.table import BILL_COLUMNS
 from ghg_assets.feeds.parse_cache import scan
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Check, Source, Step, sql_check, sql_step

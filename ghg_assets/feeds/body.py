@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ghg_assets.errors import InputError, Problem
-from ghg_assets.feeds.grid import Sheet, cell
+from ghg_assets.feeds.formats.grid import Sheet, cell
 from ghg_assets.feeds.headers import Header, title_key
 from ghg_assets.feeds.spellings import plain
 

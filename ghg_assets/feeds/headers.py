@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ghg_assets.errors import InputError, Problem
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.spellings import other_titles, plain
 from ghg_assets.tables.model import Column
 

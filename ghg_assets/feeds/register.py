@@ -8,13 +8,13 @@ import polars as pl
 
 from ghg_assets.errors import InputError, Problem
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.cells import parse
-from ghg_assets.feeds.files import chunks
-from ghg_assets.feeds.grid import Sheet, cell, named_apart
+from ghg_assets.feeds.formats.files import chunks
+from ghg_assets.feeds.formats.grid import Sheet, cell, named_apart
+from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.feeds.headers import Header, Titles, closest_header, missing_columns
 from ghg_assets.feeds.rules import refuse_repeats
-from ghg_assets.feeds.sheets import read_sheets
 from ghg_assets.feeds.spellings import plain
+from ghg_assets.feeds.values.cells import parse
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Check, Source, Step, table_step
 from ghg_assets.portfolio import InputFile

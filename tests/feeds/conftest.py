@@ -1,9 +1,9 @@
 import pytest
 
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.cells import parse
+from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.feeds.headers import closest_header, missing_columns
-from ghg_assets.feeds.sheets import read_sheets
+from ghg_assets.feeds.values.cells import parse
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import ReadingSettings
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ghg_assets.errors import InputError
-from ghg_assets.feeds.sheets import read_sheets
+from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.tables.model import Column
 

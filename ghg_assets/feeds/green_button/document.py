@@ -8,7 +8,7 @@ from xml.parsers import expat
 import polars as pl
 
 from ghg_assets.errors import InputError
-from ghg_assets.feeds.files import MEGABYTE, chunks, refusal
+from ghg_assets.feeds.formats.files import MEGABYTE, chunks, refusal
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import ReadingSettings
 

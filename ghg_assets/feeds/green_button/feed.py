@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import NOT_FAULTS, Feed, bill_rows
+from ghg_assets.feeds.bills.rows import NOT_FAULTS, Feed, bill_rows
 from ghg_assets.feeds.green_button.document import not_green_button, read_document
 from ghg_assets.feeds.green_button.intervals import interval_bills, without_repeats
 from ghg_assets.feeds.green_button.links import Links

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import reject
+from ghg_assets.feeds.bills.rows import reject
 from ghg_assets.feeds.green_button.local_time import SHORTEST_DAY
 
 START, END, DAY = pl.col("start_date"), pl.col("end_date"), pl.col("day")

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import reject
+from ghg_assets.feeds.bills.rows import reject
 from ghg_assets.feeds.green_button.document import Document, Entry
 from ghg_assets.feeds.green_button.links import Links
 from ghg_assets.feeds.green_button.local_time import DAY, NO_DST_RULE

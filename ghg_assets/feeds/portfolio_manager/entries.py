@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import Feed, bill_rows, reject
-from ghg_assets.feeds.bill_table import notes_on, with_faults
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.bills.rows import Feed, bill_rows, reject
+from ghg_assets.feeds.bills.table import notes_on, with_faults
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.headers import Header
 from ghg_assets.feeds.portfolio_manager.layout import Layout, looked_up
 from ghg_assets.settings.reading import ReadingSettings

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.cells import Typed, parse
-from ghg_assets.feeds.grid import Sheet, cell
+from ghg_assets.feeds.formats.grid import Sheet, cell
 from ghg_assets.feeds.headers import Header, find_header
 from ghg_assets.feeds.spellings import plain
+from ghg_assets.feeds.values.cells import Typed, parse
 from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.shipped import reference
 from ghg_assets.tables.model import Column, Kind

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.portfolio_manager.layout import Layout, looked_up
 from ghg_assets.feeds.rules import refuse
 from ghg_assets.settings.reading import ReadingSettings

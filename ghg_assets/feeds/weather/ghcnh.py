@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from ghg_assets.feeds.body import Body
-from ghg_assets.feeds.delimited import read_delimited
-from ghg_assets.feeds.files import chunks
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.formats.delimited import read_delimited
+from ghg_assets.feeds.formats.files import chunks
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.weather.reports import Layout, Reports, typed_reports
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import FileReading, ReadingSettings

@@ -6,8 +6,8 @@ from pathlib import PurePosixPath
 import polars as pl
 
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.files import content
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.formats.files import content
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.headers import find_header
 from ghg_assets.feeds.weather.reports import PLACE, Reports, judged
 from ghg_assets.portfolio import InputFile

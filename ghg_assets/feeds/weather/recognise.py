@@ -7,10 +7,10 @@ import polars as pl
 
 from ghg_assets.errors import InputError, Problem
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.files import chunks, file_format
-from ghg_assets.feeds.grid import Sheet, named_apart
+from ghg_assets.feeds.formats.files import chunks, file_format
+from ghg_assets.feeds.formats.grid import Sheet, named_apart
+from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.feeds.headers import closest_header, find_header, missing_columns
-from ghg_assets.feeds.sheets import read_sheets
 from ghg_assets.feeds.weather import eccc, ghcnh, isd, lcd, plain
 from ghg_assets.feeds.weather.reports import Reports
 from ghg_assets.portfolio import InputFile

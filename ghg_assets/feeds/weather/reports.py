@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from ghg_assets.feeds.body import Body
-from ghg_assets.feeds.cells import parse
 from ghg_assets.feeds.headers import Titles
+from ghg_assets.feeds.values.cells import parse
 from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.tables.model import Column
 from ghg_assets.tables.shared import LATITUDE, LONGITUDE, STATION_ID

@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from ghg_assets.errors import InputError
-from ghg_assets.feeds.sheets import read_sheets
+from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.feeds.weather.recognise import read_weather_file
 from ghg_assets.portfolio import InputFile, Portfolio
 from ghg_assets.weather.download.fetch import Fetcher, failure

@@ -10,7 +10,7 @@ import requests
 
 from ghg_assets import __version__
 from ghg_assets.errors import UserError
-from ghg_assets.feeds.files import MEGABYTE
+from ghg_assets.feeds.formats.files import MEGABYTE
 
 TIMEOUT_SECONDS = 60
 FIRST_WAIT_SECONDS = 1.0

@@ -7,7 +7,7 @@ from typing import Protocol
 import polars as pl
 
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.grid import Sheet, cell
+from ghg_assets.feeds.formats.grid import Sheet, cell
 from ghg_assets.feeds.headers import find_header
 from ghg_assets.tables.model import Column
 

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import polars as pl
 
-from ghg_assets.feeds.doubt import Doubts, is_stray
-from ghg_assets.feeds.grid import cell
-from ghg_assets.feeds.numbers import bare, to_numbers
+from ghg_assets.feeds.formats.grid import cell
+from ghg_assets.feeds.values.doubt import Doubts, is_stray
+from ghg_assets.feeds.values.numbers import bare, to_numbers
 from ghg_assets.settings.reading import DecimalMark
 from ghg_assets.tables.model import Column
 

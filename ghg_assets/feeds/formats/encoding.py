@@ -4,7 +4,7 @@ import codecs
 import re
 
 from ghg_assets.errors import InputError
-from ghg_assets.feeds.files import refusal
+from ghg_assets.feeds.formats.files import refusal
 from ghg_assets.portfolio import InputFile
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.

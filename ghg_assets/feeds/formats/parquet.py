@@ -5,9 +5,9 @@ import io
 import polars as pl
 from polars.exceptions import PanicException, PolarsError
 
-from ghg_assets.feeds.files import check_unpacked, refusal
-from ghg_assets.feeds.grid import Sheet, cell
-from ghg_assets.feeds.numbers import number_text
+from ghg_assets.feeds.formats.files import check_unpacked, refusal
+from ghg_assets.feeds.formats.grid import Sheet, cell
+from ghg_assets.feeds.values.numbers import number_text
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import ReadingSettings
 

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import polars as pl
 
-from ghg_assets.feeds import dates
-from ghg_assets.feeds.doubt import Doubts, is_stray
+from ghg_assets.feeds.values import dates
+from ghg_assets.feeds.values.doubt import Doubts, is_stray
 from ghg_assets.settings.reading import DateOrder
 from ghg_assets.tables.model import Column
 

@@ -5,11 +5,11 @@ for sheet in read_sheets(file, reading):
         typed = parse(read_body(sheet, header), columns, reading)  # feeds/body.py, feeds/cells.py
 """
 
-from ghg_assets.feeds.delimited import read_delimited
-from ghg_assets.feeds.files import content, file_format, refusal
-from ghg_assets.feeds.grid import Sheet
-from ghg_assets.feeds.parquet import read_parquet
-from ghg_assets.feeds.workbook import read_workbook
+from ghg_assets.feeds.formats.delimited import read_delimited
+from ghg_assets.feeds.formats.files import content, file_format, refusal
+from ghg_assets.feeds.formats.grid import Sheet
+from ghg_assets.feeds.formats.parquet import read_parquet
+from ghg_assets.feeds.formats.workbook import read_workbook
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import ReadingSettings
 

@@ -4,7 +4,7 @@ import json
 import re
 
 from ghg_assets.errors import InputError, Problem
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.headers import Header
 from ghg_assets.units import parse_unit
 

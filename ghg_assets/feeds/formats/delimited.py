@@ -9,9 +9,9 @@ from itertools import islice, zip_longest
 
 import polars as pl
 
-from ghg_assets.feeds.encoding import as_utf8, not_text
-from ghg_assets.feeds.files import refusal
-from ghg_assets.feeds.grid import MAX_COLUMNS, TOP_ROWS, Sheet, cell
+from ghg_assets.feeds.formats.encoding import as_utf8, not_text
+from ghg_assets.feeds.formats.files import refusal
+from ghg_assets.feeds.formats.grid import MAX_COLUMNS, TOP_ROWS, Sheet, cell
 from ghg_assets.feeds.spellings import known_titles, plain
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import FileReading

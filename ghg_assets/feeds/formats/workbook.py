@@ -10,9 +10,9 @@ from typing import IO, TYPE_CHECKING
 
 import polars as pl
 
-from ghg_assets.feeds.files import MEGABYTE, ZIP, check_unpacked, refusal
-from ghg_assets.feeds.grid import Sheet, cell
-from ghg_assets.feeds.numbers import number_text
+from ghg_assets.feeds.formats.files import MEGABYTE, ZIP, check_unpacked, refusal
+from ghg_assets.feeds.formats.grid import Sheet, cell
+from ghg_assets.feeds.values.numbers import number_text
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.reading import ReadingSettings
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import polars as pl
 
 from ghg_assets.errors import InputError, Problem
-from ghg_assets.feeds.bill_rows import Feed, bill_rows, reject
-from ghg_assets.feeds.bill_table import BILL_COLUMNS, notes_on, with_faults
+from ghg_assets.feeds.bills.rows import Feed, bill_rows, reject
+from ghg_assets.feeds.bills.table import BILL_COLUMNS, notes_on, with_faults
 from ghg_assets.feeds.body import Body, read_body
-from ghg_assets.feeds.cells import Typed, parse
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.headers import Header, closest_header
+from ghg_assets.feeds.values.cells import Typed, parse
 from ghg_assets.settings.bills import BillMapping
 from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.tables.bills import FEED_PROPERTIES, ISSUED_ON

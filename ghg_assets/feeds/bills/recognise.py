@@ -6,18 +6,18 @@ from functools import partial
 
 import polars as pl
 
-from ghg_assets.feeds.bill_mapping import MappedTable
-from ghg_assets.feeds.bill_rows import Feed, bill_rows
-from ghg_assets.feeds.bill_table import BILL_COLUMNS, read_own_columns
-from ghg_assets.feeds.files import file_format, refusal
+from ghg_assets.feeds.bills.mapping import MappedTable
+from ghg_assets.feeds.bills.mapping_offer import not_understood
+from ghg_assets.feeds.bills.rows import Feed, bill_rows
+from ghg_assets.feeds.bills.table import BILL_COLUMNS, read_own_columns
+from ghg_assets.feeds.formats.files import file_format, refusal
+from ghg_assets.feeds.formats.grid import Sheet
+from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.feeds.green_button import read_green_button
-from ghg_assets.feeds.grid import Sheet
 from ghg_assets.feeds.headers import Header, closest_header
-from ghg_assets.feeds.mapping_offer import not_understood
 from ghg_assets.feeds.portfolio_manager.entries import FORMAT, entry_header, read_entries
 from ghg_assets.feeds.portfolio_manager.layout import with_one_header_row
 from ghg_assets.feeds.portfolio_manager.registers import read_meters, read_properties
-from ghg_assets.feeds.sheets import read_sheets
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.bills import BillMapping
 from ghg_assets.settings.reading import ReadingSettings

@@ -7,12 +7,12 @@ import polars as pl
 
 from ghg_assets.errors import PROBLEMS_SHOWN, InputError, Problem
 from ghg_assets.feeds.body import Body
-from ghg_assets.feeds.date_columns import READERS, read_dates
-from ghg_assets.feeds.dates import FOREVER
-from ghg_assets.feeds.doubt import Doubts
-from ghg_assets.feeds.number_columns import read_numbers
+from ghg_assets.feeds.formats.workbook import FORMULA_ERROR
 from ghg_assets.feeds.spellings import BLANKS, DASHES, boolean_spellings, choice_spellings, plain
-from ghg_assets.feeds.workbook import FORMULA_ERROR
+from ghg_assets.feeds.values.date_columns import READERS, read_dates
+from ghg_assets.feeds.values.dates import FOREVER
+from ghg_assets.feeds.values.doubt import Doubts
+from ghg_assets.feeds.values.number_columns import read_numbers
 from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.tables.model import Column, Kind
 

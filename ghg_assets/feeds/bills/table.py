@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from ghg_assets.feeds.bill_rows import Feed, bill_rows
+from ghg_assets.feeds.bills.rows import Feed, bill_rows
 from ghg_assets.feeds.body import read_body
-from ghg_assets.feeds.cells import Typed, parse
-from ghg_assets.feeds.grid import Sheet
+from ghg_assets.feeds.formats.grid import Sheet
 from ghg_assets.feeds.headers import Header
+from ghg_assets.feeds.values.cells import Typed, parse
 from ghg_assets.settings.reading import ReadingSettings
 from ghg_assets.tables.bills import BILL_ID, COST, ESTIMATED, ISSUED_ON
 from ghg_assets.tables.model import Column

@@ -1,0 +1,1 @@
+"""Tell the layouts of bill files apart, and read tables of bills."""
