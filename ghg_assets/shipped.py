@@ -1,6 +1,7 @@
 """The SQL and reference data that ship with the package."""
 
 import hashlib
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -24,6 +25,12 @@ def sql_text(name: str) -> str:
 def reference(name: str) -> pl.DataFrame:
     """The rows of `reference_data/<name>.csv`."""
     return pl.read_csv(shipped_folder("reference_data") / f"{name}.csv", infer_schema_length=None)
+
+
+@cache
+def thresholds(name: str) -> Mapping[str, float]:
+    """Each `value` in `reference_data/<name>.csv`, by its `name`."""
+    return dict(reference(name).select("name", "value").rows())
 
 
 @cache

@@ -5,16 +5,15 @@ from functools import cache
 
 import polars as pl
 
-from ghg_assets.shipped import reference
+from ghg_assets.shipped import reference, thresholds
 
 TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 # Figures that differ only by floating-point noise must fall on the same side of an edge.
 DIGITS = 9
 
 
-@cache
 def constant(name: str) -> float:
-    return float(reference("act/constants").filter(name=name)["value"].item())
+    return thresholds("act/constants")[name]
 
 
 def years(name: str) -> int:

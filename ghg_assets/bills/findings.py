@@ -6,7 +6,7 @@ import polars as pl
 
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Check, table_step
-from ghg_assets.shipped import reference
+from ghg_assets.shipped import thresholds
 from ghg_assets.tables.bills import BILL_FINDINGS, BILLS, REJECTED_BILLS
 from ghg_assets.tables.calendar import CALENDAR, HORIZON
 from ghg_assets.tables.consumption import CONSUMPTION
@@ -45,9 +45,10 @@ WARNINGS = {
 
 
 def _findings(ctx: Context) -> pl.DataFrame:
-    given = dict(reference("bill_audit_thresholds").select("name", "value").rows())
-    given |= {
-        "limits": pl.DataFrame([given]),
+    limits = thresholds("bill_audit_thresholds")
+    given: dict[str, object] = {
+        **limits,
+        "limits": pl.DataFrame([limits]),
         "estimate": ctx.settings.estimate,
         "conflicts": _conflicts(ctx),
     }
@@ -59,7 +60,7 @@ def _findings(ctx: Context) -> pl.DataFrame:
     if high := ranked.filter(severity="high").height:
         ctx.note(
             f"The audit of the bills has {ranked.height:,} finding(s), {high:,} of them with "
-            f"{given['high_tco2e']:g} tCO2e or more at stake. `bill_findings` ranks them."
+            f"{limits['high_tco2e']:g} tCO2e or more at stake. `bill_findings` ranks them."
         )
     return ranked.with_columns(unit=pl.col("utility").replace_strict(UTILITY_UNITS, return_dtype=pl.String))
 

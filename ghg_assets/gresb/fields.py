@@ -4,12 +4,12 @@ import polars as pl
 
 from ghg_assets.pipeline.step import Source
 from ghg_assets.settings.gresb import GresbSettings
-from ghg_assets.shipped import reference
+from ghg_assets.shipped import reference, thresholds
 from ghg_assets.tables import gresb_data as data
 from ghg_assets.tables.model import Column
 from ghg_assets.tables.shared import ENTITY_ID, M2_PER_FT2, MANAGER, YEAR
 
-THRESHOLDS: dict[str, float] = dict(reference("gresb/thresholds").select("name", "value").rows())
+THRESHOLDS = thresholds("gresb/thresholds")
 
 # One row per amount field. `control` is blank where `tenant_ctrl` decides it.
 FIGURE_FIELDS = reference("gresb/figure_fields").drop("source", "edition")
