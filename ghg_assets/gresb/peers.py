@@ -8,11 +8,11 @@ from ghg_assets.gresb.notes import note_rows
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Source
 from ghg_assets.shipped import reference
-from ghg_assets.tables.gresb import CHANGE, share
+from ghg_assets.tables.gresb import CHANGE
 from ghg_assets.tables.gresb_data import CONTROL, TOPIC
 from ghg_assets.tables.gresb_scores import INDICATOR, SCORE
 from ghg_assets.tables.model import Column
-from ghg_assets.tables.shared import YEAR
+from ghg_assets.tables.shared import YEAR, share
 
 GLOBAL = "Globally diversified"
 TIERS = ("country", "sub_region", "region", "wider_region")

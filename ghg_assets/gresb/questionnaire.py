@@ -8,11 +8,10 @@ from ghg_assets.feeds.register import read_register
 from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_unknown
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Source
-from ghg_assets.tables.gresb import share
 from ghg_assets.tables.gresb_data import TOPIC
 from ghg_assets.tables.gresb_scores import ASPECT, DIMENSION, INDICATOR, INDICATOR_KIND
 from ghg_assets.tables.model import Column
-from ghg_assets.tables.shared import ENTITY_ID, MANAGER, YEAR
+from ghg_assets.tables.shared import ENTITY_ID, MANAGER, YEAR, share
 
 PERFORMANCE_KINDS = ("data_coverage", "like_for_like")
 CUTOFFS = tuple(f"cutoff_{step}" for step in range(1, 5))

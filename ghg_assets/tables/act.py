@@ -2,18 +2,10 @@
 
 from ghg_assets.tables.act_inputs import BOUNDARY, ENERGY_UTILITIES, INDICATOR
 from ghg_assets.tables.model import Column, Partitioning, Table
-from ghg_assets.tables.shared import ENTITY_ID, PROPERTY_ID, REPORTING_YEAR, UTILITY, YEAR
+from ghg_assets.tables.shared import ENTITY_ID, PROPERTY_ID, REPORTING_YEAR, UTILITY, YEAR, amount, share
 
 UNOFFICIAL = "Indicative only: this is not an official ACT result."
 TRENDS = ("+", "=", "-")
-
-
-def _amount(name: str, description: str) -> Column:
-    return Column(name, "number", description, nullable=True, minimum=0)
-
-
-def _share(name: str, description: str) -> Column:
-    return Column(name, "fraction", description, nullable=True, minimum=0, maximum=1)
 
 
 def _results(name: str, description: str, key: tuple[Column, ...], values: tuple[Column, ...]) -> Table:
@@ -44,10 +36,10 @@ ACT_ENERGY = _results(
     "years back, restated to the reporting year's portfolio. Empty without pathways or targets.",
     (PROPERTY_ID, YEAR, UTILITY.but(choices=ENERGY_UTILITIES)),
     (
-        _amount("energy_ekwh", "Energy used by landlord and tenants, estimates included."),
-        _amount("estimated_ekwh", "The part of it that no bill covers."),
-        _amount("tenant_estimated_ekwh", "The part of those estimates that is for tenants."),
-        _amount("kgco2e", "Location-based emissions, on the year's own factors."),
+        amount("energy_ekwh", "Energy used by landlord and tenants, estimates included."),
+        amount("estimated_ekwh", "The part of it that no bill covers."),
+        amount("tenant_estimated_ekwh", "The part of those estimates that is for tenants."),
+        amount("kgco2e", "Location-based emissions, on the year's own factors."),
     ),
 )
 
@@ -56,21 +48,21 @@ ACT_BUILDINGS = _results(
     "One row per entity and building held in the reporting year: its outlook against its pathway to 2050.",
     (PROPERTY_ID,),
     (
-        _amount("effective_area_m2", "Floor area times the entity's mean share over the year."),
-        _amount("kgco2e_m2", "Whole-building emissions per floor area in the reporting year."),
-        _amount("pathway_kgco2e_m2", "Its carbon pathway in that year."),
-        _amount("kwh_m2", "Whole-building energy per floor area in the reporting year."),
-        _amount("pathway_kwh_m2", "Its energy pathway in that year."),
-        _amount("kgco2e_m2_2050", "Emissions per floor area in 2050, with planned retrofits."),
+        amount("effective_area_m2", "Floor area times the entity's mean share over the year."),
+        amount("kgco2e_m2", "Whole-building emissions per floor area in the reporting year."),
+        amount("pathway_kgco2e_m2", "Its carbon pathway in that year."),
+        amount("kwh_m2", "Whole-building energy per floor area in the reporting year."),
+        amount("pathway_kwh_m2", "Its energy pathway in that year."),
+        amount("kgco2e_m2_2050", "Emissions per floor area in 2050, with planned retrofits."),
         CARBON_YEAR,
         ENERGY_YEAR,
-        _amount("excess_tco2e", "The entity's share of emissions above the pathway, summed to 2050."),
+        amount("excess_tco2e", "The entity's share of emissions above the pathway, summed to 2050."),
         CARBON_YEAR.but(
             name="carbon_misalignment_year_unchanged", description="The carbon year without any retrofit."
         ),
-        _amount("excess_tco2e_unchanged", "The excess without any retrofit."),
+        amount("excess_tco2e_unchanged", "The excess without any retrofit."),
         Column("excess_rank", "integer", "1 for the entity's largest excess.", nullable=True, minimum=1),
-        _share("estimated_share", "The share of its energy that no bill covers."),
+        share("estimated_share", "The share of its energy that no bill covers."),
         Column("note", "text", "Why it has no outlook, or the proxy that it is judged on.", nullable=True),
     ),
 )
@@ -80,16 +72,16 @@ ACT_PATHS = _results(
     "One row per entity, boundary and year: the company's past, targets, projection and benchmark, to chart.",
     (BOUNDARY, YEAR),
     (
-        _amount("actual_kgco2e_m2", "The intensity, up to the reporting year."),
-        _amount("projected_kgco2e_m2", "The projection scored in 2.2 and 2.3, from the reporting year on."),
-        _amount("target_kgco2e_m2", "The path from the reporting year through each target."),
+        amount("actual_kgco2e_m2", "The intensity, up to the reporting year."),
+        amount("projected_kgco2e_m2", "The projection scored in 2.2 and 2.3, from the reporting year on."),
+        amount("target_kgco2e_m2", "The path from the reporting year through each target."),
         Column("is_target_year", "boolean", "Whether a target on that path falls due."),
-        _amount("benchmark_kgco2e_m2", "The company benchmark."),
-        _amount("kwh_m2", "Energy intensity: actual, then flat but for planned retrofits."),
-        _amount("benchmark_kwh_m2", "The area-weighted energy pathway, where every building has one."),
-        _share("data_coverage", "The share of floor area whose buildings have bills and a whole year."),
-        _share("estimated_share", "The share of energy that no bill covers."),
-        _share("tenant_estimated_share", "The share of energy that is estimated for tenants."),
+        amount("benchmark_kgco2e_m2", "The company benchmark."),
+        amount("kwh_m2", "Energy intensity: actual, then flat but for planned retrofits."),
+        amount("benchmark_kwh_m2", "The area-weighted energy pathway, where every building has one."),
+        share("data_coverage", "The share of floor area whose buildings have bills and a whole year."),
+        share("estimated_share", "The share of energy that no bill covers."),
+        share("tenant_estimated_share", "The share of energy that is estimated for tenants."),
     ),
 )
 
@@ -101,7 +93,7 @@ ACT_INDICATORS = _results(
         Column("name", "text", "What it measures."),
         MODULE,
         WEIGHT,
-        _share("score", "From 0 to 1; null when not assessed."),
+        share("score", "From 0 to 1; null when not assessed."),
         POINTS,
         POINTS_LEFT,
         Column("priority", "integer", "1 for the most points left; null at full score.", True, minimum=1),
@@ -118,7 +110,7 @@ ACT_MODULES = _results(
         Column("module_number", "integer", "Its number in the methodology.", minimum=1),
         WEIGHT,
         ASSESSED_WEIGHT,
-        _share("score", "The weighted mean, counting 0 for what is not assessed; null if nothing is."),
+        share("score", "The weighted mean, counting 0 for what is not assessed; null if nothing is."),
         POINTS,
         POINTS_LEFT,
     ),
@@ -132,7 +124,7 @@ ACT_RATING = _results(
         Column("rating", "text", "Rounded performance, narrative and trend, as in 14B+; or `not assessed`."),
         Column("performance", "number", "20 times the weighted score, at least 1.", True, 1, 20),
         Column("narrative", "text", "The assessor's grade.", nullable=True, choices=tuple("ABCDE")),
-        _amount("narrative_points", "The mean of the assessor's four marks, out of 20."),
+        amount("narrative_points", "The mean of the assessor's four marks, out of 20."),
         Column("trend", "text", "The assessor's view of the direction.", nullable=True, choices=TRENDS),
         Column("suggested_trend", "text", "What the forward indicators suggest.", True, choices=TRENDS),
         ASSESSED_WEIGHT,

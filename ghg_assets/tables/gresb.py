@@ -11,16 +11,19 @@ from ghg_assets.tables.gresb_data import (
     PROPERTY_TYPE_CODE,
     SPACE,
     TOPIC,
-    area,
     days,
 )
 from ghg_assets.tables.model import Column, Partitioning, Table
-from ghg_assets.tables.shared import ACCOUNT_ID, ENTITY_ID, MESSAGE, PROVENANCE, REPORTING_YEAR, YEAR
-
-
-def share(name: str, description: str) -> Column:
-    return Column(name, "fraction", description, nullable=True, minimum=0, maximum=1)
-
+from ghg_assets.tables.shared import (
+    ACCOUNT_ID,
+    ENTITY_ID,
+    MESSAGE,
+    PROVENANCE,
+    REPORTING_YEAR,
+    YEAR,
+    amount,
+    share,
+)
 
 GROUP = (YEAR, ENTITY_ID, PROPERTY_TYPE_CODE, COUNTRY, TOPIC)
 GROUP_KEY = tuple(column.name for column in GROUP)
@@ -44,7 +47,7 @@ GRESB_ASSET_RESULTS = Table(
         COUNTRY,
         TOPIC,
         CONTROL,
-        area("weight_m2", "The asset's weight for this control, ownership included."),
+        amount("weight_m2", "The asset's weight for this control, ownership included."),
         days("data_days", "Days from the first with data to the last."),
         days("period_days", "Days as a standing investment, or the data days if those are more."),
         *COVERAGES,
@@ -107,7 +110,7 @@ GRESB_COVERAGE = Table(
         CONTROL,
         *COVERAGES,
         ASSETS,
-        area("weight_m2", "The sum of the assets' weights."),
+        amount("weight_m2", "The sum of the assets' weights."),
         share("scored_coverage", "`area_time_coverage` without the data of unexplained intensity outliers."),
         share("score_weight", "The row's share of the entity's gross asset value, or else of its area."),
     ),

@@ -1,7 +1,7 @@
 """GRESB's asset-level data, given or derived from bills. Both ends of a date range count."""
 
 from ghg_assets.tables.model import Column, Partitioning, Table
-from ghg_assets.tables.shared import ACCOUNT_ID, ENTITY_ID, PROPERTY_ID, PROVENANCE, UTILITY, YEAR
+from ghg_assets.tables.shared import ACCOUNT_ID, ENTITY_ID, PROPERTY_ID, PROVENANCE, UTILITY, YEAR, amount
 
 PARTNERS_ID = Column("partners_id", "text", "The asset: your own id, which is `property_id` for a property.")
 ASSET = (YEAR, ENTITY_ID, PARTNERS_ID)
@@ -61,19 +61,15 @@ WHOLE_BUILDING = Column("whole_building", "boolean", "Reported whole, not as bas
 TENANT_CTRL = Column("tenant_ctrl", "boolean", "A tenant controls the whole building.", default=False)
 
 
-def area(name: str, description: str) -> Column:
-    return Column(name, "number", description, nullable=True, minimum=0)
-
-
 def days(name: str, description: str) -> Column:
     return Column(name, "integer", description, minimum=0, maximum=366)
 
 
 SPACE_SIZES = (
-    area("common_m2", "The common area."),
-    area("shared_m2", "The area that shared services serve. It overlaps the other sub-spaces."),
-    area("tenant_landlord_m2", "Tenant space for which the landlord buys the energy."),
-    area("tenant_tenant_m2", "Tenant space for which the tenant buys the energy."),
+    amount("common_m2", "The common area."),
+    amount("shared_m2", "The area that shared services serve. It overlaps the other sub-spaces."),
+    amount("tenant_landlord_m2", "Tenant space for which the landlord buys the energy."),
+    amount("tenant_tenant_m2", "Tenant space for which the tenant buys the energy."),
 )
 _ASSET_COLUMNS = (
     *ASSET,
@@ -81,7 +77,7 @@ _ASSET_COLUMNS = (
     PROPERTY_TYPE_CODE,
     COUNTRY,
     STATE_PROVINCE,
-    area("size_m2", "The floor area, without outdoor areas."),
+    amount("size_m2", "The floor area, without outdoor areas."),
     Column("gav_millions", "number", "The whole asset's gross value.", nullable=True, minimum=0),
     Column("ownership_share", "fraction", "The share owned, over the days held.", minimum=0, maximum=1),
     *OWNERSHIP_DATES,
@@ -102,9 +98,9 @@ _FIGURE_COLUMNS = (
     SPACE,
     KIND,
     AMOUNT,
-    area("covered_m2", "The floor area with data. Blank outdoors."),
-    area("maximum_m2", "The floor area that could have data. Blank outdoors."),
-    area("space_m2", "The size of the sub-space. Blank outdoors."),
+    amount("covered_m2", "The floor area with data. Blank outdoors."),
+    amount("maximum_m2", "The floor area that could have data. Blank outdoors."),
+    amount("space_m2", "The size of the sub-space. Blank outdoors."),
 )
 
 GRESB_GIVEN_ASSETS = Table(
@@ -146,7 +142,7 @@ GRESB_ACCOUNTS = Table(
         KIND,
         Column("is_submeter", "boolean", "Its use is inside its parent's, so it adds no energy or water."),
         Column("is_delivered", "boolean", "It has deliveries or hauls, not metered periods."),
-        area("served_m2", "Its part of the figure's maximum area, were it open throughout."),
+        amount("served_m2", "Its part of the figure's maximum area, were it open throughout."),
         Column("open_from", "date", "The first day of the year on which it should have data."),
         Column("open_to", "date", "The last day of the year on which it should have data."),
         Column("data_from", "date", "The first day with data that counts.", nullable=True),

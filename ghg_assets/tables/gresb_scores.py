@@ -1,9 +1,9 @@
 """Indicative scores. None is an official GRESB result."""
 
-from ghg_assets.tables.gresb import GROUP, share
+from ghg_assets.tables.gresb import GROUP
 from ghg_assets.tables.gresb_data import CONTROL
 from ghg_assets.tables.model import Column, Table
-from ghg_assets.tables.shared import ENTITY_ID, YEAR
+from ghg_assets.tables.shared import ENTITY_ID, YEAR, share
 
 INDICATOR = Column("indicator", "text", "The indicator's code or name.")
 ASPECT = Column("aspect", "text", "The group of indicators that it belongs to.", nullable=True)

@@ -5,6 +5,7 @@ a table that is rebuilt, and have no ranges or choices that a later release migh
 """
 
 from ghg_assets.tables.model import Column, Table
+from ghg_assets.tables.shared import figure
 
 PUBLISHED_YEAR = Column("published_year", "integer", "The reporting year that was published.")
 VERSION = Column("version", "integer", "1 for its first publication, and one more for each after it.")
@@ -23,10 +24,6 @@ _FILE = Column("source_file", "text", "The input file, as a path within the port
 _ROW = Column("source_row", "integer", "The row in that file.")
 
 
-def _number(name: str, description: str) -> Column:
-    return Column(name, "number", description, nullable=True)
-
-
 def _text(name: str, description: str) -> Column:
     return Column(name, "text", description, nullable=True)
 
@@ -35,9 +32,9 @@ def _table(name: str, description: str, *columns: Column) -> Table:
     return Table(name, description, (PUBLISHED_YEAR, VERSION, *columns), kept=True)
 
 
-_LOCATION = _number("location_tco2e", "Location-based emissions.")
-_MARKET = _number("market_tco2e", "Market-based emissions.")
-_ENERGY = _number("energy_ekwh", "Energy, in equivalent kWh.")
+_LOCATION = figure("location_tco2e", "Location-based emissions.")
+_MARKET = figure("market_tco2e", "Market-based emissions.")
+_ENERGY = figure("energy_ekwh", "Energy, in equivalent kWh.")
 
 PUBLISHED_YEARS = _table(
     "published_years",
@@ -60,23 +57,23 @@ PUBLISHED_INVENTORY = _table(
     "One row per publication, year and entity: `inventory` as it stood.",
     _YEAR,
     _ENTITY,
-    _number("scope1_tco2e", "Scope 1."),
-    _number("scope2_location_tco2e", "Scope 2, location-based."),
-    _number("scope2_market_tco2e", "Scope 2, market-based."),
-    _number("scope3_location_tco2e", "Scope 3, location-based."),
-    _number("scope3_market_tco2e", "Scope 3, market-based."),
+    figure("scope1_tco2e", "Scope 1."),
+    figure("scope2_location_tco2e", "Scope 2, location-based."),
+    figure("scope2_market_tco2e", "Scope 2, market-based."),
+    figure("scope3_location_tco2e", "Scope 3, location-based."),
+    figure("scope3_market_tco2e", "Scope 3, market-based."),
     _LOCATION,
     _MARKET,
-    _number("offsets_tco2e", "Carbon offsets."),
-    _number("net_location_tco2e", "`location_tco2e` less offsets."),
-    _number("net_market_tco2e", "`market_tco2e` less offsets."),
+    figure("offsets_tco2e", "Carbon offsets."),
+    figure("net_location_tco2e", "`location_tco2e` less offsets."),
+    figure("net_market_tco2e", "`market_tco2e` less offsets."),
     _ENERGY,
-    _number("effective_area_ft2", "Area times the mean share over the year's days."),
-    _number("ekwh_per_ft2", "Energy per effective area."),
-    _number("tco2e_per_1000_ft2", "`location_tco2e` per effective area."),
-    _number("location_estimated_share", "The share of `location_tco2e` not from actual reads."),
-    _number("market_estimated_share", "The share of `market_tco2e` not from actual reads."),
-    _number("energy_estimated_share", "The share of `energy_ekwh` not from actual reads."),
+    figure("effective_area_ft2", "Area times the mean share over the year's days."),
+    figure("ekwh_per_ft2", "Energy per effective area."),
+    figure("tco2e_per_1000_ft2", "`location_tco2e` per effective area."),
+    figure("location_estimated_share", "The share of `location_tco2e` not from actual reads."),
+    figure("market_estimated_share", "The share of `market_tco2e` not from actual reads."),
+    figure("energy_estimated_share", "The share of `energy_ekwh` not from actual reads."),
 )
 
 PUBLISHED_EMISSIONS = _table(
@@ -88,10 +85,10 @@ PUBLISHED_EMISSIONS = _table(
     _ACCOUNT,
     _UTILITY,
     _SCOPE,
-    _number("quantity", "The weighted use, net of submeters."),
-    _number("estimated_quantity", "The part of it not from actual reads."),
+    figure("quantity", "The weighted use, net of submeters."),
+    figure("estimated_quantity", "The part of it not from actual reads."),
     _UNIT,
-    _number("rec_kwh", "Electricity that RECs covered."),
+    figure("rec_kwh", "Electricity that RECs covered."),
     _ENERGY,
     _LOCATION,
     _MARKET,
@@ -114,7 +111,7 @@ PUBLISHED_FACTORS = _table(
     Column("year", "integer", "The year that the factor describes."),
     _text("basis", "`location`, `supplier` or `residual`."),
     _SUPPLIER,
-    _number("kgco2e_per_unit", "Emissions per `unit`."),
+    figure("kgco2e_per_unit", "Emissions per `unit`."),
     _UNIT,
     _text("source", "Who published the figure, and where."),
     _text("edition", "The edition of that source."),
@@ -129,8 +126,8 @@ PUBLISHED_APPLIED_FACTORS = _table(
     _ACCOUNT,
     _PROPERTY,
     _UTILITY,
-    _number("location_kgco2e_per_unit", "The location-based factor."),
-    _number("market_kgco2e_per_unit", "The market-based factor, before RECs."),
+    figure("location_kgco2e_per_unit", "The location-based factor."),
+    figure("market_kgco2e_per_unit", "The market-based factor, before RECs."),
     Column("location_factor_id", "integer", "Its row in `published_factors`.", nullable=True),
     Column("market_factor_id", "integer", "Its row in `published_factors`.", nullable=True),
 )
@@ -144,7 +141,7 @@ PUBLISHED_PROPERTIES = _table(
     _text("country", "The country."),
     _text("region", "The province or state."),
     _text("grid_region", "The eGRID subregion."),
-    _number("area_ft2", "Gross leasable area."),
+    figure("area_ft2", "Gross leasable area."),
     Column("opened_on", "date", "The first day on which it existed.", nullable=True),
     Column("closed_on", "date", "The last day on which it existed.", nullable=True),
 )
@@ -169,7 +166,7 @@ PUBLISHED_SHARES = _table(
     _PROPERTY,
     _START,
     _END,
-    _number("share", "The equity share, or 1 for the manager."),
+    figure("share", "The equity share, or 1 for the manager."),
 )
 
 PUBLISHED_CONSUMPTION = _table(
@@ -182,7 +179,7 @@ PUBLISHED_CONSUMPTION = _table(
     _START,
     _END,
     _text("basis", "Whether the quantity was read, or how it was estimated."),
-    _number("quantity", "The amount, in `unit`."),
+    figure("quantity", "The amount, in `unit`."),
     _UNIT,
 )
 
@@ -193,8 +190,8 @@ PUBLISHED_RECS = _table(
     _PROPERTY,
     _START,
     Column("end_date", "date", "The last day, which counts. Blank is open.", nullable=True),
-    _number("share", "The share of electricity covered."),
-    _number("mwh", "The volume over the whole contract."),
+    figure("share", "The share of electricity covered."),
+    figure("mwh", "The volume over the whole contract."),
     Column("meets_quality_criteria", "boolean", "Whether it met the Scope 2 Quality Criteria."),
 )
 
@@ -203,7 +200,7 @@ PUBLISHED_OFFSETS = _table(
     "One row per publication and purchase of offsets for a year of its window.",
     _PROPERTY,
     _YEAR,
-    _number("tco2e", "The tonnes retired."),
+    figure("tco2e", "The tonnes retired."),
 )
 
 PUBLISHED = (

@@ -56,3 +56,18 @@ AREA_M2 = AREA_FT2.but(name="area_m2")
 LATITUDE = Column("latitude", "number", "Degrees north.", minimum=-90, maximum=90)
 LONGITUDE = Column("longitude", "number", "Degrees east.", minimum=-180, maximum=180)
 MESSAGE = Column("message", "text", "What happened, and what to do about it.")
+
+
+def figure(name: str, description: str) -> Column:
+    """A number of either sign, or null."""
+    return Column(name, "number", description, nullable=True)
+
+
+def amount(name: str, description: str) -> Column:
+    """A number that is not negative, or null."""
+    return Column(name, "number", description, nullable=True, minimum=0)
+
+
+def share(name: str, description: str) -> Column:
+    """A fraction from 0 to 1, or null."""
+    return Column(name, "fraction", description, nullable=True, minimum=0, maximum=1)

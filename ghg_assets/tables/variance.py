@@ -10,6 +10,7 @@ from ghg_assets.tables.shared import (
     REPORTING_YEAR,
     UNIT,
     YEAR,
+    figure,
 )
 
 WALK = ("start", "portfolio", "weather", "occupancy", "tenant_loads", "factors", "performance", "end")
@@ -36,10 +37,6 @@ def _table(name: str, description: str, key: tuple[Column, ...], *values: Column
     return Table(name, description, (*key, *values), names, Partitioning.REPORTING_YEAR)
 
 
-def _figure(name: str, description: str) -> Column:
-    return Column(name, "number", description, nullable=True)
-
-
 WEATHER_EFFECTS = _table(
     "weather_effects",
     "One row per reporting year, comparison year, entity and account that responds to the weather at a "
@@ -47,7 +44,7 @@ WEATHER_EFFECTS = _table(
     (ACCOUNT_ID,),
     PROPERTY_ID,
     Column("metered_quantity", "number", "The comparison year's use, on the account's own meter.", minimum=0),
-    _figure(
+    figure(
         "modelled_quantity",
         "The comparison year's model under the reporting year's weather; null where that weather is missing.",
     ),
@@ -63,9 +60,9 @@ VARIANCE = _table(
     Column("managed_throughout", "boolean", "If not, the property's whole change is in `portfolio`."),
     Column("energy_ekwh", "number", "Energy, in equivalent kWh."),
     Column("location_tco2e", "number", "Location-based emissions, before offsets."),
-    _figure("effective_area_ft2", "The effective area, on `start` and `end`."),
-    _figure("ekwh_per_ft2", "On `start` and `end`, the energy per effective area. It does not sum."),
-    _figure("tco2e_per_1000_ft2", "On `start` and `end`, the emissions per effective area. It does not sum."),
+    figure("effective_area_ft2", "The effective area, on `start` and `end`."),
+    figure("ekwh_per_ft2", "On `start` and `end`, the energy per effective area. It does not sum."),
+    figure("tco2e_per_1000_ft2", "On `start` and `end`, the emissions per effective area. It does not sum."),
 )
 
 NORMALIZED_RESULTS = _table(
@@ -79,14 +76,14 @@ NORMALIZED_RESULTS = _table(
     Column("end_area_ft2", "number", "Their effective area in the reporting year.", minimum=0),
     Column("baseline_ekwh", "number", "The baseline's energy."),
     Column("end_ekwh", "number", "The reporting year's energy.", minimum=0),
-    _figure("energy_change", "`end_ekwh` over `baseline_ekwh`, less one."),
-    _figure("baseline_ekwh_per_ft2", "The baseline's energy per effective area."),
-    _figure("end_ekwh_per_ft2", "The reporting year's energy per effective area."),
-    _figure("energy_intensity_change", "The change in energy per area, as a fraction."),
+    figure("energy_change", "`end_ekwh` over `baseline_ekwh`, less one."),
+    figure("baseline_ekwh_per_ft2", "The baseline's energy per effective area."),
+    figure("end_ekwh_per_ft2", "The reporting year's energy per effective area."),
+    figure("energy_intensity_change", "The change in energy per area, as a fraction."),
     Column("baseline_tco2e", "number", "The baseline's location-based emissions."),
     Column("end_tco2e", "number", "The reporting year's location-based emissions.", minimum=0),
-    _figure("emissions_change", "`end_tco2e` over `baseline_tco2e`, less one."),
-    _figure("baseline_tco2e_per_1000_ft2", "The baseline's emissions per effective area."),
-    _figure("end_tco2e_per_1000_ft2", "The reporting year's emissions per effective area."),
-    _figure("emissions_intensity_change", "The change in emissions per area, as a fraction."),
+    figure("emissions_change", "`end_tco2e` over `baseline_tco2e`, less one."),
+    figure("baseline_tco2e_per_1000_ft2", "The baseline's emissions per effective area."),
+    figure("end_tco2e_per_1000_ft2", "The reporting year's emissions per effective area."),
+    figure("emissions_intensity_change", "The change in emissions per area, as a fraction."),
 )
