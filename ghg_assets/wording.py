@@ -1,12 +1,16 @@
 """Phrases that messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 NAMES_SHOWN = 5
 
 
+def first_few(items: Sequence[object]) -> str:
+    """The first few, in their order, and a count of the rest. Empty if there are none."""
+    rest = len(items) - NAMES_SHOWN
+    return ", ".join(map(str, items[:NAMES_SHOWN])) + (f" and {rest:,} more" if rest > 0 else "")
+
+
 def some_of(names: Iterable[str]) -> str:
-    """The first few distinct names and a count of the rest. Empty if there are none."""
-    distinct = sorted(set(names))
-    rest = len(distinct) - NAMES_SHOWN
-    return ", ".join(distinct[:NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
+    """The same for the distinct names, sorted."""
+    return first_few(sorted(set(names)))

@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ghg_assets.demo.world import FUNDS, World, write_csv
+from ghg_assets.feeds.values.dates import quarter_label
 from ghg_assets.fund_index.rules import parameters
 
 HISTORY_FROM = date(2015, 3, 1)
@@ -121,7 +122,7 @@ def _books(
         month,
         pl.col("contribution", "redemption", "distribution") * nav.shift(),
         fund_id=pl.lit(story.fund_id),
-        quarter=pl.format("{}Q{}", month.dt.year(), month.dt.quarter()),
+        quarter=quarter_label(month),
         nav=nav,
         fees=nav.shift() * MONTHLY_FEE,
         weighted_average_equity=nav.shift() * (1 + inflow / 2),

@@ -87,7 +87,7 @@ def _note_presumed_replacements(ctx: Context, replacements: pl.DataFrame, lives:
     presumed = still_open.join(replacements, left_on="account_id", right_on="old_account_id", how="semi")
     if presumed.height:
         ctx.note(
-            f"Account(s) {some_of(sorted(presumed['account_id']))} stop before a like meter starts, so they "
+            f"Account(s) {some_of(presumed['account_id'])} stop before a like meter starts, so they "
             "count as replaced and are not estimated beyond that day (see meter_replacements). Give a "
             "closed_on to confirm it, or give the two meters different values of space if both still run."
         )

@@ -9,13 +9,13 @@ from ghg_assets.errors import InputError, Problem
 from ghg_assets.feeds.formats.grid import Sheet, cell
 from ghg_assets.feeds.headers import Header, title_key
 from ghg_assets.feeds.spellings import plain
+from ghg_assets.wording import first_few
 
 SPACES = " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\ufeff"
 AMOUNTS = ("number", "fraction")
 TOTAL = r"(grand |sub[- ]?|sous[- ])?(totals?|totaux|sum|somme)( g[eé]n[eé]ral)?"
 COMMENT = r"^(#+|\*+|//) *\pL|^[-=_+|` ]{3,}$"
 PROSE = r"^\pL+ ?: |^\S+( \S+){2}|^\(\d+ \pL+\)$"
-ROWS_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -93,8 +93,7 @@ def _is_split_number(place: int) -> pl.Expr:
 
 
 def _row_list(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - ROWS_NAMED:,} more" if len(numbers) > ROWS_NAMED else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:ROWS_NAMED]))}{more}"
+    return f"row{'s' * (len(numbers) > 1)} {first_few(numbers)}"
 
 
 def _refuse_rival_columns(sheet: Sheet, header: Header, below: pl.DataFrame) -> None:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_reversed, refuse_unknown
+from ghg_assets.feeds.values.dates import quarter_label
 from ghg_assets.pipeline.context import Context
 from ghg_assets.tables.funds import FUND_QUARTERS, FUNDS
 from ghg_assets.wording import some_of
@@ -40,7 +41,7 @@ def refine_quarters(ctx: Context, rows: pl.DataFrame) -> pl.DataFrame:
     )
     refuse(
         rows,
-        _quarter(pl.col("externally_appraised_on")) > pl.col("quarter"),
+        quarter_label(pl.col("externally_appraised_on")) > pl.col("quarter"),
         "fund {fund_id} gives an external appraisal on {externally_appraised_on}, after the end of {quarter}",
         "Give the latest appraisal up to the quarter's last day.",
     )
@@ -129,12 +130,8 @@ def _with_skipped(missing: pl.DataFrame, quarters: pl.DataFrame) -> pl.DataFrame
     # A quarter that no fund has reported yet is not one that this fund skipped.
     under_review = pl.col("quarter").is_between("first_quarter", pl.lit(quarters["quarter"].max(), pl.String))
     return (
-        missing.with_columns(quarter=_quarter(pl.col("month")))
+        missing.with_columns(quarter=quarter_label(pl.col("month")))
         .join(quarters, on=["fund_id", "quarter"], how="left")
         .join(starts, on="fund_id", how="left")
         .with_columns(is_skipped=under_review.fill_null(False) & ~pl.col("nav_reported").fill_null(False))
     )
-
-
-def _quarter(day: pl.Expr) -> pl.Expr:
-    return pl.format("{}Q{}", day.dt.year(), day.dt.quarter())

@@ -21,6 +21,7 @@ from ghg_assets.feeds.portfolio_manager.registers import read_meters, read_prope
 from ghg_assets.portfolio import InputFile
 from ghg_assets.settings.bills import BillMapping
 from ghg_assets.settings.reading import ReadingSettings
+from ghg_assets.wording import some_of
 
 Table = tuple[Sheet, Callable[[Sheet], Feed]]
 BARE_MBTU = "MBtu was read as a million Btu. If it means a thousand there, write kBtu."
@@ -47,7 +48,7 @@ def _placed(file: InputFile, feed: Feed, mapping: BillMapping) -> Feed:
     if given.account_id:
         points = feed.rows.filter(pl.col("reason").is_null())["account_id"].unique().sort().to_list()
         if len(points) > 1:
-            cause = f"its mapping gives one account_id, but it has the usage points {', '.join(points[:10])}"
+            cause = f"its mapping gives one account_id, but it has the usage points {some_of(points)}"
             raise refusal(
                 file, cause, f'Name each one instead, as in accounts = {{ "{points[0]}" = "ours" }}.'
             )

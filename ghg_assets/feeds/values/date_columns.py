@@ -189,5 +189,5 @@ def _with_time(days: pl.Series, text: pl.Series) -> pl.Series:
 
 def _finished(column: Column, values: pl.Series) -> pl.Series:
     if column.kind == "quarter":
-        return values.dt.year().cast(pl.String) + "Q" + values.dt.quarter().cast(pl.String)
+        return dates.quarter_label(values)
     return values.dt.month_start() if column.kind == "month" else values

@@ -3,6 +3,9 @@
 import re
 from datetime import date, datetime, timedelta
 from functools import cache
+from typing import TypeVar
+
+import polars as pl
 
 from ghg_assets.feeds.spellings import plain, value_spellings
 from ghg_assets.settings.reading import DateOrder
@@ -21,6 +24,7 @@ SERIAL = re.compile(r"([1-7]\d{4})([.,]\d+)?", re.ASCII)
 COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?(\.0)?", re.ASCII)
 QUARTER = re.compile(r"(?:(\d{4})[qt]([1-4])|[qt]([1-4])(\d{4}|\d\d)|([1-4])[qt](\d{4}|\d\d))", re.ASCII)
 ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b", re.IGNORECASE)
+Days = TypeVar("Days", pl.Series, pl.Expr)
 
 
 def needs_order(text: str) -> bool:
@@ -111,3 +115,8 @@ def _date(year: str, month: str, day: str) -> date | None:
     except ValueError:
         return None
     return found if number in YEARS or found == FOREVER else None
+
+
+def quarter_label(days: Days) -> Days:
+    """The quarter as the warehouse writes it: 2024Q1."""
+    return days.dt.year().cast(pl.String) + "Q" + days.dt.quarter().cast(pl.String)
