@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from ghg_assets.act.places import COUNTRIES, place_key
+from ghg_assets.act.keys import COUNTRIES, place_key
 from ghg_assets.errors import InputError, Problem
 from ghg_assets.feeds.body import read_body
 from ghg_assets.feeds.formats.grid import Sheet, named_apart

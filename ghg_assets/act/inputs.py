@@ -4,7 +4,8 @@ import polars as pl
 
 from ghg_assets.act import pathways
 from ghg_assets.act.answers import QUESTIONNAIRE, scored_answers
-from ghg_assets.act.matching import BUILDING_USES, match_pathways
+from ghg_assets.act.matching import match_pathways
+from ghg_assets.act.uses import BUILDING_USES
 from ghg_assets.feeds.register import register_step
 from ghg_assets.feeds.rules import refuse, refuse_unknown
 from ghg_assets.pipeline.context import Context

@@ -4,30 +4,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ghg_assets.act.keys import CANADA_OR_CALIFORNIA, COUNTRIES, SECTOR_AVERAGE, ZONE, class_key, place_key
 from ghg_assets.act.pathways import MEAN
-from ghg_assets.act.places import CANADA_OR_CALIFORNIA, COUNTRIES, SECTOR_AVERAGE, ZONE, class_key, place_key
-from ghg_assets.feeds.register import read_register
-from ghg_assets.feeds.rules import refuse, refuse_repeats, refuse_unknown
+from ghg_assets.act.uses import known_classes, main_uses
 from ghg_assets.pipeline.context import Context
-from ghg_assets.pipeline.step import Source
 from ghg_assets.shipped import reference
-from ghg_assets.tables.act_inputs import MANAGED, PATHWAY_CLASS, PATHWAY_MATCHES
-from ghg_assets.tables.model import Column
-from ghg_assets.tables.registers import ASSET_CLASS, PROPERTIES
-from ghg_assets.tables.shared import AREA_FT2, AREA_M2, M2_PER_FT2, PROPERTY_ID
+from ghg_assets.tables.act_inputs import MANAGED, PATHWAY_MATCHES
+from ghg_assets.tables.registers import PROPERTIES
 from ghg_assets.wording import some_of
 
-BUILDING_USES = Source(
-    "building_uses",
-    "One row per property and use, for mixed-use buildings and for those that need a particular pathway.",
-    (
-        PROPERTY_ID,
-        PATHWAY_CLASS.but(description="An asset class, or a property type that the pathways name."),
-        AREA_FT2.but(description="The area in that use. Not needed where a property has one row."),
-        AREA_M2.but(description="The area in that use. Not needed where a property has one row."),
-        Column("pathway_region", "text", "A region of the pathways to try first.", nullable=True),
-    ),
-)
 KIND = ("country", "region", "grid_region", "pathway_region", "main_use")
 
 
@@ -62,7 +47,7 @@ class Kind:
 
 def match_pathways(ctx: Context, pathways: pl.DataFrame, grids: pl.DataFrame) -> pl.DataFrame:
     properties = ctx.read(PROPERTIES, "property_id", "country", "region", "grid_region", "asset_class")
-    buildings = properties.join(_main_uses(ctx, properties, pathways), on="property_id", how="left")
+    buildings = properties.join(main_uses(ctx, properties, pathways), on="property_id", how="left")
     buildings = buildings.with_columns(pl.col("main_use").fill_null(pl.col("asset_class")))
     kinds = [Kind(*row) for row in buildings.select(KIND).unique().sort(KIND).rows()]
     grid_regions = _regions(ctx, grids, kinds)
@@ -132,43 +117,8 @@ def _regions(ctx: Context, rows: pl.DataFrame, kinds: list[Kind]) -> dict[str, s
     return regions
 
 
-def _main_uses(ctx: Context, properties: pl.DataFrame, pathways: pl.DataFrame) -> pl.DataFrame:
-    rows = read_register(ctx, BUILDING_USES)
-    refuse_unknown(rows, "property_id", properties["property_id"], "properties.csv")
-    refuse_repeats(rows, ("property_id", "asset_class"))
-    area = pl.coalesce("area_m2", pl.col("area_ft2") * M2_PER_FT2)
-    mixed = pl.len().over("property_id") > 1
-    refuse(rows, mixed & area.is_null(), "'{property_id}' has several uses, and this one no area", "Give it.")
-    classes = _known_classes() | set(map(class_key, pathways["asset_class"].unique()))
-    refuse(
-        rows,
-        pl.col("asset_class").is_in(
-            [name for name in rows["asset_class"].unique() if class_key(name) not in classes]
-        ),
-        "asset_class '{asset_class}' is not known",
-        f"Use a property type of the pathways, or one of: {', '.join(ASSET_CLASS.choices)}.",
-    )
-    if pathways.height:
-        regions = set(map(place_key, pathways["region"].unique()))
-        unknown = [
-            name for name in rows["pathway_region"].drop_nulls().unique() if place_key(name) not in regions
-        ]
-        cause = "pathway_region '{pathway_region}' is not in the pathways"
-        refuse(rows, pl.col("pathway_region").is_in(unknown), cause, "Correct it, or leave it blank.")
-    return (
-        rows.sort(area, "source_row", descending=[True, False])
-        .group_by("property_id")
-        .agg(pl.col("pathway_region").drop_nulls().first(), main_use=pl.col("asset_class").first())
-    )
-
-
-def _known_classes() -> set[str]:
-    names = (*ASSET_CLASS.choices, *reference("act/property_types")["property_type"], "services")
-    return {SECTOR_AVERAGE, *map(class_key, names)}
-
-
 def _note_unknown_classes(ctx: Context, pathways: pl.DataFrame, buildings: pl.DataFrame) -> None:
-    known = _known_classes() | set(map(class_key, buildings["main_use"].unique()))
+    known = known_classes() | set(map(class_key, buildings["main_use"].unique()))
     if unknown := [name for name in pathways["asset_class"].unique() if class_key(name) not in known]:
         ctx.note(
             f"The pathways name asset classes that no property has: {some_of(unknown)}. "

@@ -7,7 +7,7 @@ import polars as pl
 
 from ghg_assets.act.crrem import is_crrem, read_crrem
 from ghg_assets.act.curves import Curve
-from ghg_assets.act.places import place_key, spelt_alike
+from ghg_assets.act.keys import place_key, spelt_alike
 from ghg_assets.act.zones import PATHWAY_COUNTRIES, PATHWAY_ZONES, reference_pathways
 from ghg_assets.feeds.formats.sheets import read_sheets
 from ghg_assets.feeds.register import read_register, read_table, source_of

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.act.places import spelt_alike
+from ghg_assets.act.keys import spelt_alike
 from ghg_assets.feeds.rules import refuse, refuse_repeats
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Source

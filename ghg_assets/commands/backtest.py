@@ -1,7 +1,6 @@
 """`ghg-assets backtest`"""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -9,7 +8,6 @@ from ghg_assets.commands._options import YEAR, folder_argument, out_option
 from ghg_assets.errors import UserError
 
 TRIALS_FILE = "backtest.csv"
-HEADINGS = ("", "trials", "mean error", "median error", "error in total", "vs copying")
 
 
 @click.command("backtest")
@@ -24,6 +22,7 @@ HEADINGS = ("", "trials", "mean error", "median error", "error in total", "vs co
 def command(folder: Path, year: int | None, months: int, out: Path | None) -> None:
     """Measure the estimates' error, by hiding known bills."""
     from ghg_assets.estimates.backtest import backtest, errors, write_trials
+    from ghg_assets.estimates.backtest_text import as_text
     from ghg_assets.operations.scratch import scratch_warehouse
     from ghg_assets.portfolio import results_folder
     from ghg_assets.shipped import sql_text
@@ -44,41 +43,8 @@ def command(folder: Path, year: int | None, months: int, out: Path | None) -> No
     click.echo(
         f"Hid the {year} bills of {accounts:,} account(s), {months} month(s) at a time, and estimated them.\n"
     )
-    click.echo(_report(errors(trials).to_dicts()))
+    click.echo(as_text(errors(trials).to_dicts()))
     path = results_folder(folder, out) / TRIALS_FILE
     path.parent.mkdir(parents=True, exist_ok=True)
     write_trials(trials, path)
     click.echo(f"Every trial is in {path}")
-
-
-def _report(groups: list[dict[str, Any]]) -> str:
-    rows = [HEADINGS, *map(_cells, groups)]
-    lines = [
-        f"{name:<18}"
-        + "".join(f"{cell:>{len(head) + 3}}" for cell, head in zip(cells, HEADINGS[1:], strict=True))
-        for name, *cells in rows
-    ]
-    lines += [
-        "",
-        "Errors are shares of the hidden use. The last column is the mean error against that of copying",
-        "the same days of the year before, on the trials that have both.",
-    ]
-    ours, copied = groups[0]["compared_mean_error"], groups[0]["copy_mean_error"]
-    if copied:
-        verdict = f"{abs(ours / copied - 1):.0%} {'higher' if ours > copied else 'lower'}"
-        lines.append(
-            f"On the {groups[0]['compared']:,} trials that have a year before, the mean error is {ours:.1%} "
-            f"against {copied:.1%} for copying: {verdict}."
-        )
-    return "\n".join(lines)
-
-
-def _cells(group: dict[str, Any]) -> tuple[str, ...]:
-    shares = (group["mean_error"], group["median_error"], group["total_error"])
-    copied = group["copy_mean_error"]
-    return (
-        group["group"],
-        f"{group['trials']:,}",
-        *("-" if share is None else f"{share:z.1%}" for share in shares),
-        f"{group['compared_mean_error'] / copied - 1:+z.0%}" if copied else "-",
-    )

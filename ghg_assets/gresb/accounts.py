@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ghg_assets.gresb.fields import THRESHOLDS, days_between
+from ghg_assets.gresb.rules import THRESHOLDS, days_between
 from ghg_assets.pipeline.context import Context
 from ghg_assets.shipped import reference
 from ghg_assets.units import energy_contents

@@ -6,7 +6,8 @@ from datetime import date
 
 import polars as pl
 
-from ghg_assets.gresb.fields import DATA_PERIODS, THRESHOLDS, days_between
+from ghg_assets.gresb.fields import DATA_PERIODS
+from ghg_assets.gresb.rules import THRESHOLDS, days_between
 
 _IDS = ("entity_id", "partners_id")
 _SUB_SPACE = ("period_id", "control", "space")

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ghg_assets.feeds.rules import refuse
-from ghg_assets.gresb.fields import THRESHOLDS
+from ghg_assets.gresb.rules import THRESHOLDS
 
 # Only floating-point noise, such as a change of unit leaves.
 NOISE = 1 + 1e-9

@@ -1,15 +1,13 @@
-"""GRESB's field names, and the published figures that the rules use."""
+"""GRESB's field names, and gresb_assets.csv, which is written in them."""
 
 import polars as pl
 
 from ghg_assets.pipeline.step import Source
 from ghg_assets.settings.gresb import GresbSettings
-from ghg_assets.shipped import reference, thresholds
+from ghg_assets.shipped import reference
 from ghg_assets.tables import gresb_data as data
 from ghg_assets.tables.model import Column
 from ghg_assets.tables.shared import ENTITY_ID, M2_PER_FT2, MANAGER, YEAR
-
-THRESHOLDS = thresholds("gresb/thresholds")
 
 # One row per amount field. `control` is blank where `tenant_ctrl` decides it.
 FIGURE_FIELDS = reference("gresb/figure_fields").drop("source", "edition")
@@ -34,11 +32,6 @@ AMOUNT_UNITS = {"energy": "kWh", "ghg": "Tonnes of CO2e", "water": "Cubic metres
 
 def m2_per_area_unit(settings: GresbSettings) -> float:
     return M2_PER_FT2 if settings.area_unit == "ft2" else 1.0
-
-
-def days_between(first: pl.Expr, last: pl.Expr) -> pl.Expr:
-    """GRESB counts both ends."""
-    return (last - first).dt.total_days() + 1
 
 
 def _number(name: str, description: str, maximum: float | None = None) -> Column:

@@ -4,7 +4,7 @@ import polars as pl
 
 from ghg_assets.gresb.accounts import PARTS
 from ghg_assets.gresb.buildings import SEPARATE_PARTS
-from ghg_assets.gresb.fields import days_between
+from ghg_assets.gresb.rules import days_between
 
 
 def _payers(indoor: pl.DataFrame) -> pl.DataFrame:

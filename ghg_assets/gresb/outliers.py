@@ -4,8 +4,8 @@ import polars as pl
 
 from ghg_assets.feeds.register import read_register
 from ghg_assets.feeds.rules import refuse_repeats
-from ghg_assets.gresb.fields import THRESHOLDS
 from ghg_assets.gresb.notes import note_rows
+from ghg_assets.gresb.rules import THRESHOLDS
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Check, Source
 from ghg_assets.settings.gresb import GresbSettings

@@ -1,6 +1,6 @@
 """What a respondent can do before submitting: chase missing data, and rehearse the validation review."""
 
-from ghg_assets.gresb.fields import THRESHOLDS
+from ghg_assets.gresb.rules import THRESHOLDS
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
 from ghg_assets.tables.consumption import CONSUMPTION

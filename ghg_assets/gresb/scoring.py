@@ -3,9 +3,9 @@
 import polars as pl
 
 from ghg_assets.feeds.rules import refuse
-from ghg_assets.gresb.fields import THRESHOLDS
 from ghg_assets.gresb.peers import BENCHMARKS, GLOBAL, PEERS, geographies, read_benchmarks, read_peers
 from ghg_assets.gresb.questionnaire import ANSWERS, POINTS, read_questionnaire
+from ghg_assets.gresb.rules import THRESHOLDS
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.step import Built, Step
 from ghg_assets.shipped import reference
