@@ -1,8 +1,8 @@
 """The one way in for every table: a file of any accepted format becomes sheets of text.
 
 for sheet in read_sheets(file, reading):
-    if header := find_header(sheet, columns):                      # feeds/headers.py
-        typed = parse(read_body(sheet, header), columns, reading)  # feeds/body.py, feeds/cells.py
+    if header := find_header(sheet, columns):                      # headers.py
+        typed = parse(read_body(sheet, header), columns, reading)  # body.py, values/cells.py
 """
 
 from ghg_assets.feeds.formats.delimited import read_delimited
