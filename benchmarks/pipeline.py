@@ -98,7 +98,8 @@ def add_a_month(folder: Path) -> None:
                 from bills
                 where last > first
             )
-            select account_id, last + (first != before)::int as start_date, last + 30 as end_date, quantity, unit
+            select account_id, quantity, unit,
+                last + (first != before)::int as start_date, last + 30 as end_date
             from dated
             where last >= date '2025-12-01'
             qualify row_number() over (partition by account_id order by last desc, first desc) = 1

@@ -78,8 +78,7 @@ def _update(portfolio, store, names, years):
     engine = Engine(portfolio, store, GRAPH)
     steps = {step.name: step for step in GRAPH.steps} | GRAPH.maker
     for step in GRAPH.upstream([steps[name] for name in names]) if names else GRAPH.steps:
-        for year in engine.partitions(step, years):
-            engine.build(step, year)
+        engine.update(step, years)
     return Results(engine)
 
 

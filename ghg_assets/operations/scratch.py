@@ -26,6 +26,5 @@ def scratch_warehouse(folder: Path, *tables: Table) -> Iterator[Engine]:
         prepare(store, GRAPH.tables)
         engine = Engine(Portfolio.open(folder, Path(scratch)), store, GRAPH)
         for step in GRAPH.upstream([GRAPH.maker[table.name] for table in tables]):
-            for year in engine.partitions(step):
-                engine.build(step, year)
+            engine.update(step)
         yield engine

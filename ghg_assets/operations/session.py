@@ -37,8 +37,11 @@ class Session:
 
     def update(self, step: Step, asked: Collection[int] = ()) -> list[int | None]:
         """Bring all of a step up to date, and return the partitions that had to be built."""
-        years = self.engine.partitions(step, asked)
-        built = [year for year in years if self.engine.is_stale(step, year) and self.build(step, year)]
+        if self.backend.shared:
+            years = self.engine.partitions(step, asked)
+            built = [year for year in years if self.engine.is_stale(step, year) and self.build(step, year)]
+        else:
+            built = self.engine.update(step, asked)
         self.updated.add(step)
         return built
 

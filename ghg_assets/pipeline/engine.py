@@ -1,24 +1,27 @@
-"""Build a step's stale partitions, each in one transaction behind its gates."""
+"""Tell which partitions of a step are stale, and build each in one transaction."""
 
 import hashlib
 import json
+import threading
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-
-import polars as pl
 
 from ghg_assets.errors import UserError
 from ghg_assets.pipeline.context import Context
-from ghg_assets.pipeline.gates import GateError, Verdict, schema_failures, schema_verdict
 from ghg_assets.pipeline.graph import Graph
 from ghg_assets.pipeline.ledger import UNFINISHED, Ledger
 from ghg_assets.pipeline.step import Step
+from ghg_assets.pipeline.writing import clear, write_partition, write_quarters
 from ghg_assets.portfolio import Portfolio
 from ghg_assets.shipped import code_digest
 from ghg_assets.tables.calendar import CALENDAR
 from ghg_assets.tables.model import Partitioning, Table
 from ghg_assets.warehouse.outputs import OutputShelf
 from ghg_assets.warehouse.store import Row, Store
+
+# One year leaves a core idle between its queries. More than two at once would mostly cost memory.
+YEARS_AT_ONCE = 2
 
 
 @dataclass
@@ -32,6 +35,7 @@ class Engine:
         self.ledger = Ledger(self.store)
         self._table_names = {table.name for table in self.graph.tables}
         self._calendars: dict[str, list[Row]] = {}
+        self._ledger_lock = threading.Lock()
         self.shelf = OutputShelf(self.portfolio.state)
         settings = self.portfolio.settings.model_dump_json(exclude={"schedule", "cluster"})
         self._fixed_digest = digest_of([code_digest(), settings])
@@ -71,67 +75,49 @@ class Engine:
             if any(self.is_stale(step, year) for year in self.partitions(step, asked))
         ]
 
+    def update(self, step: Step, asked: Collection[int] = ()) -> list[int | None]:
+        """Bring all of a step up to date, and return the partitions that had to be built."""
+        stale = [year for year in self.partitions(step, asked) if self.is_stale(step, year)]
+        if len(stale) < 2 or step.partitioning is not Partitioning.YEAR:
+            return [year for year in stale if self.build(step, year)]
+        with ThreadPoolExecutor(YEARS_AT_ONCE) as pool:
+            list(pool.map(lambda year: self._build_aside(step, year), stale))
+        return stale
+
     def build(self, step: Step, year: int | None, quarters: Collection[str] | None = None) -> bool:
         """Build one partition, or some quarters, unless nothing that it reads has changed."""
-        if not self.is_stale(step, year):
-            return False
-        self._require_inputs(step, year)
-        digest = self._digest(step, year)
-        # On record as unfinished while its rows change, so that a crash in between leaves it stale.
-        self.ledger.forget(step, year)
-        ctx = Context(self.portfolio, self.store, step, year, self._table_names)
-        verdicts, whole = self.store.transact(lambda: self._write(ctx, quarters))
-        outputs = {name: self.shelf.put(path) for name, path in ctx.outputs.items()}
-        self.ledger.record(step, year, digest if whole else UNFINISHED, verdicts, ctx.notes, outputs)
-        return True
+        if stale := self.is_stale(step, year):
+            self._build(self.store, step, year, quarters)
+        return stale
 
-    def _write(self, ctx: Context, quarters: Collection[str] | None) -> tuple[list[Verdict], bool]:
-        year = ctx.partition
-        for table in ctx.step.tables if quarters is None else ():
-            if not table.kept:
-                self.store.delete(table, **({} if year is None else {str(table.partition_column): year}))
-        # A year outside the data has no rows, rather than rows of zeros.
-        if year is not None and year not in self._data_years():
-            return [], True
-        with ctx.sliced():
-            whole = True
-            if quarters is None:
-                self._write_rows(ctx)
-            else:
-                whole = self._write_quarters(ctx, quarters)
-            return self._check(ctx, whole), whole
+    def _build_aside(self, step: Step, year: int | None) -> None:
+        with self._ledger_lock:
+            connection = self.store.connection.cursor()
+        with connection:
+            self._build(Store(connection), step, year, None)
 
-    def _write_rows(self, ctx: Context) -> None:
-        pieces = dict.fromkeys(ctx.step.tables, 0)
-        for table, frame in ctx.step.build(ctx):
-            pieces[table] += 1
-            self.store.insert(table, _gated(table, frame, ctx.partition))
-        for table, count in pieces.items():
-            if table.key and (count > 1 or table.kept):
-                _stop_on(table, self.store.repeated_keys(table))
-
-    def _write_quarters(self, ctx: Context, quarters: Collection[str]) -> bool:
-        """Replace some quarters, and say whether the others are up to date as well."""
-        built = [(table, _gated(table, frame, None)) for table, frame in ctx.step.build(ctx)]
-        whole = True
-        for table in ctx.step.tables:
-            column = str(table.partition_column)
-            rows = pl.concat([table.empty(), *(frame for other, frame in built if other is table)])
-            self.store.delete(table, **{column: list(quarters)})
-            self.store.insert(table, rows.filter(pl.col(column).is_in(list(quarters))))
-            whole &= table.conform(ctx.read(table)).sort(pl.all()).equals(rows.sort(pl.all()))
-        return whole
-
-    def _check(self, ctx: Context, whole: bool) -> list[Verdict]:
-        verdicts = [schema_verdict(table, table.empty()) for table in ctx.step.tables]
-        # Checks across quarters mean nothing until every quarter is in; the step stays stale until then.
-        for check in ctx.step.checks if whole else ():
-            verdicts.append(
-                Verdict.on(check.table, check.name, check.description, check.blocking, check.find(ctx))
+    def _build(self, store: Store, step: Step, year: int | None, quarters: Collection[str] | None) -> None:
+        ctx = Context(self.portfolio, store, step, year, self._table_names)
+        with self._ledger_lock:
+            self._require_inputs(step, year)
+            digest, was_held = self._digest(step, year), year in self.ledger.builds.get(step.name, {})
+            # A year outside the data has no rows, rather than rows of zeros.
+            write = write_partition if year is None or year in self._data_years() else clear
+            # So that a crash before the rows are on record leaves the partition stale.
+            self.ledger.mark(step, year, UNFINISHED)
+        try:
+            written = store.transact(
+                lambda: write(ctx) if quarters is None else write_quarters(ctx, quarters)
             )
-        if failed := [verdict for verdict in verdicts if verdict.blocking and verdict.failed_rows]:
-            raise GateError(failed)
-        return verdicts
+        except UserError:
+            if not was_held:
+                with self._ledger_lock:
+                    self.ledger.mark(step, year, None)
+            raise
+        outputs = {name: self.shelf.put(path) for name, path in ctx.outputs.items()}
+        with self._ledger_lock:
+            digest = digest if written.is_whole else UNFINISHED
+            self.ledger.record(step, year, digest, written.verdicts, ctx.notes, outputs)
 
     def _digest(self, step: Step, year: int | None) -> str:
         window = self.portfolio.settings.window_years
@@ -167,7 +153,7 @@ class Engine:
             if maker.is_yearly and bounds:
                 needed = set(range(bounds[0], bounds[1] + 1)).intersection(self._data_years())
                 missing += [f"{maker.name} for {gap}" for gap in sorted(needed - self.ledger.years(maker))]
-            elif maker.name not in self.ledger.builds:
+            elif not self.ledger.builds.get(maker.name):
                 missing.append(maker.name)
         if missing:
             raise UserError(
@@ -178,16 +164,3 @@ class Engine:
 
 def digest_of(parts: object) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
-
-
-def _gated(table: Table, frame: pl.DataFrame, year: int | None) -> pl.DataFrame:
-    frame = table.conform(frame)
-    _stop_on(table, schema_failures(table, frame))
-    if year is not None:
-        _stop_on(table, frame.filter(pl.col(str(table.partition_column)) != year))
-    return frame
-
-
-def _stop_on(table: Table, offending: pl.DataFrame) -> None:
-    if offending.height:
-        raise GateError([schema_verdict(table, offending)])

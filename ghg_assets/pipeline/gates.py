@@ -1,6 +1,7 @@
 """Pandera schemas made from the declarations, and the outcome of any check."""
 
 import json
+import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 SCHEMA_CHECK = "schema"
 SCHEMA_DESCRIPTION = "Every row has the declared types, ranges and choices, and a unique key."
 ROWS_SAMPLED = 10
+# Pandera registers its backends on first use, which two threads must not do at once.
+_PANDERA_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,11 @@ def schema_failures(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     """The rows that break the declaration, each with the column and rule that it breaks."""
     if frame.is_empty():
         return frame
+    with _PANDERA_LOCK:
+        return _failures(table, frame)
+
+
+def _failures(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     # Imported late: a run with nothing to do should not pay for it.
     from pandera.errors import SchemaErrors
 

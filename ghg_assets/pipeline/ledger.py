@@ -54,16 +54,9 @@ class Ledger:
     def outputs(self, step: Step, year: int | None) -> dict[str, str]:
         return dict(self._of(OUTPUT_FILES, step, year))
 
-    def forget(self, step: Step, year: int | None) -> None:
-        """Keep the partition on record, since it is wanted, but with a digest that nothing matches."""
-
-        def work() -> None:
-            self.store.delete(STEP_BUILDS, step=step.name, partition_year=year)
-            self.store.insert_rows(STEP_BUILDS, [(step.name, year, UNFINISHED)])
-
-        if year in self.builds.get(step.name, {}):
-            self.store.transact_in_turn(work)
-            self.builds[step.name][year] = UNFINISHED
+    def mark(self, step: Step, year: int | None, digest: str | None) -> None:
+        """Set a partition's digest alone. None takes the partition off the record."""
+        self.store.transact_in_turn(lambda: self._mark(step, year, digest))
 
     def record(
         self,
@@ -84,9 +77,7 @@ class Ledger:
         def work() -> None:
             for table in step.tables:
                 self.record_version(table, year)
-            if year in self.builds.get(step.name, {}):
-                self.store.delete(STEP_BUILDS, step=step.name, partition_year=year)
-            self.store.insert_rows(STEP_BUILDS, [(*place, digest)])
+            self._mark(step, year, digest)
             for table, rows in entries.items():
                 if rows != (held := self._of(table, step, year)):
                     placed = [(*place, *row) for row in rows]
@@ -96,7 +87,6 @@ class Ledger:
                     self._entries[table] = [row for row in self._entries[table] if row[:2] != place] + placed
 
         self.store.transact_in_turn(work)
-        self.builds.setdefault(step.name, {})[year] = digest
 
     def record_version(self, table: Table, year: int | None = None) -> None:
         found = self.store.digests(table, year)
@@ -113,6 +103,14 @@ class Ledger:
                 TABLE_VERSIONS, [(table.name, key, *version) for key, version in found.items()]
             )
             self.versions[table.name] = others | found
+
+    def _mark(self, step: Step, year: int | None, digest: str | None) -> None:
+        held = self.builds.setdefault(step.name, {})
+        if held.pop(year, None) is not None:
+            self.store.delete(STEP_BUILDS, step=step.name, partition_year=year)
+        if digest is not None:
+            self.store.insert_rows(STEP_BUILDS, [(step.name, year, digest)])
+            held[year] = digest
 
     def _of(self, table: Table, step: Step, year: int | None) -> list[Row]:
         return [row[2:] for row in self._entries[table] if row[:2] == (step.name, year)]

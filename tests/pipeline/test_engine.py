@@ -64,12 +64,7 @@ class Pipeline:
 
     def run(self, *rows, years=()):
         engine = self.engine(*rows)
-        return {
-            (step.name, year)
-            for step in self.graph.steps
-            for year in engine.partitions(step, years)
-            if engine.build(step, year)
-        }
+        return {(step.name, year) for step in self.graph.steps for year in engine.update(step, years)}
 
 
 @pytest.fixture
