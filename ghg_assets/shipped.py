@@ -39,6 +39,6 @@ def code_digest() -> str:
     digest = hashlib.sha256()
     roots = {PACKAGE, shipped_folder("sql"), shipped_folder("reference_data")}
     for path in sorted({path for root in roots for path in root.rglob("*.*")}):
-        if path.suffix != ".pyc" and path.is_file():
+        if "__pycache__" not in path.parts and path.is_file():
             digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -14,8 +14,7 @@ from ghg_assets.tables.ledger import INPUT_FILES
 from ghg_assets.warehouse.outputs import listed_outputs, outputs_out_of_date
 from ghg_assets.warehouse.reader import WAREHOUSE_FILE, read_warehouse
 from ghg_assets.warehouse.schema import FORMAT_VERSION, format_of
-
-FILES_NAMED = 5
+from ghg_assets.wording import some_of
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def _compare(engine: Engine, years: Collection[int]) -> Changes:
     if stale := engine.stale_steps(years):
         return Changes(GRAPH.downstream(stale), _reason(engine), reporting_year)
     if missing := outputs_out_of_date(listed_outputs(engine.store), portfolio.out):
-        return Changes([], f"To be written again: {_some(missing)}.", reporting_year)
+        return Changes([], f"To be written again: {some_of(missing)}.", reporting_year)
     reason = "No bill, weather file, register, factor or setting has changed since the last run."
     return Changes([], reason, reporting_year, pending=False)
 
@@ -63,10 +62,5 @@ def _reason(engine: Engine) -> str:
         "Changed": {name for name in now.keys() & before.keys() if now[name] != before[name]},
         "Removed": before.keys() - now.keys(),
     }
-    said = " ".join(f"{kind}: {_some(names)}." for kind, names in kinds.items() if names)
+    said = " ".join(f"{kind}: {some_of(names)}." for kind, names in kinds.items() if names)
     return said or "The files are unchanged, but the years asked for, the date or the release call for a run."
-
-
-def _some(names: Collection[str]) -> str:
-    more = f" and {len(names) - FILES_NAMED:,} more" if len(names) > FILES_NAMED else ""
-    return ", ".join(sorted(names)[:FILES_NAMED]) + more
