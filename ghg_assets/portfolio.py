@@ -14,6 +14,7 @@ PORTFOLIO_VARIABLE = "GHG_ASSETS_PORTFOLIO"
 OUT_VARIABLE = "GHG_ASSETS_OUT"
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+INPUT_FOLDERS = ("bills", "weather")
 SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
 
 
@@ -50,7 +51,10 @@ class Portfolio:
         if not folder.is_dir():
             raise UserError(f"{folder} is not a folder. Create a portfolio with `ghg-assets init {folder}`.")
         folder = folder.resolve()
-        return cls(folder, results_folder(folder, out), load_settings(folder))
+        out = results_folder(folder, out)
+        if out == folder or any(out.is_relative_to(folder / name) for name in INPUT_FOLDERS):
+            raise UserError(f"Results in {out} would lie among the inputs. Choose another folder with --out.")
+        return cls(folder, out, load_settings(folder))
 
     def reopened(self) -> "Portfolio":
         return Portfolio(self.folder, self.out, load_settings(self.folder), self.today)
@@ -82,7 +86,7 @@ class Portfolio:
     def _walk(self, folder: Path, above: frozenset[Path]) -> list[Path]:
         # Linked folders are followed, since skipping one would lose its bills in silence.
         real = folder.resolve()
-        if real in above or real == self.out:
+        if real in above:
             return []
         found: list[Path] = []
         for path in folder.iterdir():

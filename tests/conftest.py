@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -6,6 +7,9 @@ from hypothesis import settings
 pytest.register_assert_rewrite("tests.support", "tests.processes")
 
 from tests import processes, support  # noqa: E402
+
+# The tests must not write to the run history of whoever runs them.
+os.environ.pop("DAGSTER_HOME", None)
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")

@@ -6,7 +6,11 @@ from pathlib import Path
 
 from ghg_assets import demo
 from ghg_assets.demo.buildings import make_world
+from ghg_assets.errors import UserError
+from ghg_assets.portfolio import is_ignored
 
+# Marks a folder as the demo's own, so that real inputs are never overwritten.
+MARKER = ".fictional-demo"
 SETTINGS = """\
 # A fictional portfolio, written by `ghg-assets demo`. Its buildings, owners, bills and weather are invented.
 name = "Fictional Demo Portfolio"
@@ -16,8 +20,13 @@ reporting_year = {year}
 
 def write_demo(folder: Path, properties: int = 40, seed: int = 1) -> None:
     """The same size and seed give the same bytes."""
+    if not (folder / MARKER).exists() and any(not is_ignored(path.name) for path in folder.glob("*")):
+        raise UserError(
+            f"{folder} already holds files that are not the demo's. Choose a new or empty folder."
+        )
     world = make_world(properties, seed)
     folder.mkdir(parents=True, exist_ok=True)
+    (folder / MARKER).touch()
     settings = SETTINGS.format(year=world.reporting_year)
     (folder / "portfolio.toml").write_text(settings, encoding="utf-8", newline="\n")
     for name in sorted(module.name for module in pkgutil.iter_modules(demo.__path__)):

@@ -14,14 +14,14 @@ def summary(name: str, out: Path, years: tuple[int, ...] = ()) -> str:
         reported = sorted(set(years)) or store.query("select reporting_year from calendar")["reporting_year"]
         sections = [
             [name],
-            *(_inventory(store, year) for year in reported),
+            *(_results(store, year) for year in reported),
             _attention(store),
             _files(store, out),
         ]
         return "\n\n".join(text for section in sections if (text := "\n".join(section)))
 
 
-def _inventory(store: Store, year: int) -> Iterator[str]:
+def _results(store: Store, year: int) -> Iterator[str]:
     rows = store.query(sql_text("operations/summary_inventory"), reporting_year=year)
     if rows.height:
         yield f"Reporting year {year}, operational control, tCO2e"
@@ -29,6 +29,7 @@ def _inventory(store: Store, year: int) -> Iterator[str]:
         yield "  Year" + "".join(f"{head:>14}" for head in heads)
         for each, *figures in rows.iter_rows():
             yield f"  {each}" + "".join(f"{figure:>14,.1f}" for figure in figures)
+    yield from store.query(sql_text("operations/summary_headlines"), reporting_year=year)["line"]
 
 
 def _attention(store: Store) -> Iterator[str]:

@@ -48,8 +48,10 @@ def _home(portfolio: Portfolio) -> Path:
     if cluster:
         require_servers()
     portfolio.state.mkdir(parents=True, exist_ok=True)
-    if os.environ.get("DAGSTER_HOME"):
-        return Path(os.environ["DAGSTER_HOME"]).resolve()
+    if named := os.environ.get("DAGSTER_HOME"):
+        home = Path(named).expanduser().resolve()
+        home.mkdir(parents=True, exist_ok=True)
+        return home
     home = portfolio.state / ("dagster-cluster" if cluster else "dagster")
     with FileLock(home.with_suffix(".lock")):
         if not home.is_dir():

@@ -2,7 +2,7 @@
 select
     'Warning' as kind,
     format(
-        '{}: {:,} row(s) fail {}. {}', table_name, sum(failed_rows)::bigint, check_name, description
+        '{:,} row(s) of {} break the rule "{}"', sum(failed_rows)::bigint, table_name, description
     ) as message
 from check_results
 where failed_rows > 0

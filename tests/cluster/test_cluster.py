@@ -1,6 +1,11 @@
 """The same assets on Celery workers, PostgreSQL, Redis and DuckLake."""
 
+import re
 import shutil
+import signal
+import subprocess
+import sys
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -22,15 +27,17 @@ from tests.processes import (
     tiny_portfolio,
     wait_for,
 )
-from tests.support import cli, write
+from tests.support import cli, command_env, write
 
 # Minutes on two cores, so the plain test command leaves these out.
 pytestmark = pytest.mark.cluster
 
+RETRY_SECONDS = 45
+
 
 def use_cluster(folder):
     with (folder / "portfolio.toml").open("a") as stream:
-        stream.write("\n[cluster]\nenabled = true\nretry_after_seconds = 45\n")
+        stream.write(f"\n[cluster]\nenabled = true\nretry_after_seconds = {RETRY_SECONDS}\n")
     return folder
 
 
@@ -59,29 +66,27 @@ def test_two_workers_backfill_the_demo_though_one_is_killed_mid_step(postgres, t
     refresh(single, years=[2024])
     logs = [tmp_path / f"{name}.log" for name in ("first", "second", "third", "run")]
 
-    def consumption_worker():
-        """Who has the step, once the first of its years is on record and while others are still to come."""
-        taken = postgres(
-            "select event from event_logs where step_key = 'consumption' and event like '%in celery worker%'"
-        )
-        catalog = postgres("select count(*) from pg_locks where locktype = 'advisory' and mode = 'ShareLock'")
-        started_at = postgres(
-            "select 1 from event_logs where step_key = 'consumption' and dagster_event_type = 'STEP_START' "
-            "and timestamp < now() at time zone 'utc' - interval '2.5 seconds'"
-        )
-        return taken[0][0] if started_at and catalog[0][0] else None
+    counts = "select year, count(*) from consumption group by year"
+    whole = dict(query(single / "out", counts))
 
     with ExitStack() as stack:
-        workers = [stack.enter_context(started(log, "worker", folder)) for log in logs[:2]]
-        wait_for(lambda: all("[queues]" in log.read_text() for log in logs[:2]))
-        run = stack.enter_context(started(logs[3], "run", folder, "--year", 2024))
-        event = wait_for(consumption_worker, seconds=900, pause=0.1)
-        names = [log.read_text().split("ghg-assets-")[1][:8] for log in logs[:2]]
-        kill(next(worker for worker, name in zip(workers, names, strict=True) if name in event))
+        # Holding one year's lock stops the worker in the middle of the step, where it is then killed.
+        with open_session(Portfolio.open(folder)) as session, session.backend.building("consumption", 2022):
+            workers = [stack.enter_context(started(log, "worker", folder)) for log in logs[:2]]
+            wait_for(lambda: all("[queues]" in log.read_text() for log in logs[:2]))
+            run = stack.enter_context(started(logs[3], "run", folder, "--year", 2024))
 
-        with open_session(Portfolio.open(folder)) as session:
-            counts = "select year, count(*) from consumption group by year"
-            assert set(session.engine.store.query(counts).rows()) < set(query(single / "out", counts))
+            def written():
+                assert run.poll() is None, logs[3].read_text()
+                return dict(session.engine.store.query(counts).rows())
+
+            wait_for(lambda: 2021 in written(), seconds=1200, pause=2)
+            taken = str(postgres("select event from event_logs where step_key = 'consumption'"))
+            names = [re.search(r"ghg-assets-\w{8}@", log.read_text())[0] for log in logs[:2]]
+            kill(next(worker for worker, name in zip(workers, names, strict=True) if name in taken))
+            assert written() == {year: whole[year] for year in (2020, 2021, 2024, 2025)}
+        # A worker looks for abandoned steps when it starts, and otherwise only every 100 s.
+        time.sleep(RETRY_SECONDS)
         stack.enter_context(started(logs[2], "worker", folder))
         assert run.wait(1800) == 0, logs[3].read_text()
 
@@ -93,6 +98,32 @@ def test_two_workers_backfill_the_demo_though_one_is_killed_mid_step(postgres, t
     stored = postgres("select event from event_logs union all select run_body from runs")
     kept = [path.read_text() for path in (*logs, folder / "out/.state/dagster-cluster/dagster.yaml")]
     assert PASSWORD not in str([stored, kept, query(folder / "out", "from warehouse_info")])
+
+
+DIES_BEFORE_COMMIT = """
+import os, pathlib, signal, sys
+from ghg_assets.pipeline import writing
+from tests.processes import refresh
+checks = writing._checks
+def die(ctx):
+    if (ctx.step.name, ctx.partition) == ("consumption", 2018):
+        os.kill(os.getpid(), signal.SIGKILL)
+    return checks(ctx)
+writing._checks = die
+refresh(pathlib.Path(sys.argv[1]))
+"""
+
+
+def test_a_process_killed_inside_a_transaction_leaves_its_partition_whole(postgres, published):
+    use_cluster(write(published, tiny_portfolio(kwh=2000)))
+    killed = subprocess.run([sys.executable, "-c", DIES_BEFORE_COMMIT, published], env=command_env())
+    assert killed.returncode == -signal.SIGKILL
+    with open_session(Portfolio.open(published)) as session:
+        years = session.engine.store.query(
+            "select year, sum(quantity) from consumption group by 1 order by 1"
+        )
+    assert years.rows() == [(2017, 24_000), (2018, 12_000)]
+    assert scope2(published / "out") == [6, 6]
 
 
 def test_published_years_move_to_the_cluster_and_back(postgres, published):

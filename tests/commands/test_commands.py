@@ -75,6 +75,11 @@ def test_wrong_usage_exits_2(args):
     assert invoke(*args).exit_code == 2
 
 
+@pytest.mark.parametrize("out", [".", "bills/results"])
+def test_results_are_never_written_among_the_inputs(published, out):
+    assert "among the inputs" in invoke("run", published, "--out", published / out).stderr
+
+
 def test_a_missing_folder_is_not_created(tmp_path):
     assert invoke("run", tmp_path / "typo").exit_code == 1
     assert not (tmp_path / "typo").exists()

@@ -11,6 +11,7 @@ import pytest
 
 from ghg_assets.operations.session import open_session
 from ghg_assets.portfolio import Portfolio
+from ghg_assets.stages import GRAPH
 from ghg_assets.tables.published import PUBLISHED
 from ghg_assets.warehouse.local import WAITING
 from tests.processes import (
@@ -26,7 +27,7 @@ from tests.processes import (
     tiny_portfolio,
     wait_for,
 )
-from tests.support import cli, command_env, command_line, write
+from tests.support import cli, command_env, command_line, shared, write
 
 OLD, NEW = [6, 6], [12, 12]
 
@@ -170,6 +171,19 @@ def test_a_run_that_fails_part_way_releases_nothing(edited):
     assert (edited / "out/warehouse.duckdb").read_bytes() == before
     refresh(write(edited, {"recs.csv": None}))
     assert whole_state(edited / "out") == NEW
+
+
+def test_a_fund_release_that_was_never_released_is_not_history(tmp_path):
+    folder = shutil.copytree(shared("cases/funds"), tmp_path / "funds", copy_function=shutil.copyfile)
+    out, months = tmp_path / "out", (folder / "fund_months.csv").read_text()
+    refresh(folder, out)
+    write(folder, {"fund_months.csv": months.replace("806707045", "806000000")})
+    with open_session(Portfolio.open(folder, out)) as session:
+        for step in GRAPH.upstream([GRAPH.maker["fund_releases"]]):
+            session.update(step)
+        assert session.engine.store.query("select count(*) from fund_releases").item() == 2
+    refresh(write(folder, {"fund_months.csv": months}), out)
+    assert query(out, "select count(*) from fund_releases") == [(1,)]
 
 
 @pytest.mark.parametrize("damage", ["removed", "torn"])

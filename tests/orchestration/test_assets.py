@@ -9,7 +9,7 @@ from ghg_assets.orchestration.metadata import markdown_table
 from ghg_assets.orchestration.repository import build_definitions
 from ghg_assets.stages import GRAPH
 from tests.processes import query, refresh, scope2, tiny_portfolio
-from tests.support import write
+from tests.support import shared, write
 
 
 def definitions(folder):
@@ -111,6 +111,14 @@ def test_the_fund_schedule_takes_the_quarter_just_ended(tmp_path, month, quarter
     assert "no funds" in evaluate(tmp_path, "quarterly_funds", at).skip_message
     (request,) = evaluate(write(tmp_path, {"funds.csv": "fund_id\n"}), "quarterly_funds", at).run_requests
     assert request.partition_key == quarter
+
+
+def test_one_quarters_snapshot_job_releases_a_whole_warehouse_without_bills(tmp_path):
+    job = build_definitions(shared("cases/funds"), tmp_path).resolve_job_def("fund_snapshots")
+    result = job.execute_in_process(partition_key="2022Q1")
+    quarters = {quarter for key, quarter in materialized(result) if key == "fund_eligibility"}
+    assert quarters == {f"{year}Q{number}" for year in range(2020, 2025) for number in (1, 2, 3, 4)}
+    assert query(tmp_path, "select count(*) from fund_eligibility") == [(9 * 20,)]
 
 
 def test_the_sensor_fires_once_for_a_file_that_has_stopped_growing(published):
