@@ -81,7 +81,7 @@ def _of_kinds(kinds: tuple[str, ...], ctx: Context) -> pl.DataFrame:
 
 STEP = table_step(
     BILL_FINDINGS,
-    "bills",
+    "audit",
     _findings,
     (BILLS, REJECTED_BILLS, ACCOUNTS, PROPERTIES, CALENDAR, HORIZON, CONSUMPTION, ANNUAL_FACTORS),
     tuple(

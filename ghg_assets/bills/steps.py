@@ -110,7 +110,7 @@ GATES = (
 )
 
 STEPS = (
-    Step("bill_feeds", "bills", (FEED_ACCOUNTS, FEED_PROPERTIES), _read_feeds, sources=(SOURCE,)),
+    Step("bill_feeds", "feeds", (FEED_ACCOUNTS, FEED_PROPERTIES), _read_feeds, sources=(SOURCE,)),
     Step(
         "bills",
         "bills",

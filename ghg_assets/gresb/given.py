@@ -167,7 +167,7 @@ def _build(ctx: Context) -> Built:
 
 STEP = Step(
     "gresb_given",
-    "gresb",
+    "registers",
     (GRESB_GIVEN_ASSETS, GRESB_GIVEN_FIGURES),
     _build,
     reads=(PROPERTIES,),

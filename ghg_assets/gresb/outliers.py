@@ -30,8 +30,7 @@ EXPLANATIONS = Source(
 EXPLAINED = Check(
     GRESB_OUTLIERS,
     "outliers_explained",
-    "An outlier is left out of the indicative score until gresb_explanations.csv has an accepted "
-    "explanation of it.",
+    "Each outlier has an accepted explanation in gresb_explanations.csv, without which it is not scored.",
     lambda ctx: ctx.read(GRESB_OUTLIERS).filter(~pl.col("is_scored")).sort(GRESB_OUTLIERS.key),
     blocking=False,
 )

@@ -22,7 +22,7 @@ def _boundaries(ctx: Context) -> Built:
 STEPS = (
     Step(
         "boundaries",
-        "inventory",
+        "registers",
         (ACCOUNT_SCOPES, HOLDING_PERIODS),
         _boundaries,
         (PROPERTIES, ACCOUNTS, HOLDINGS),

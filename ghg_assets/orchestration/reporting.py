@@ -99,7 +99,10 @@ class Reporter:
     def _partition_keys(self, step: Step, table: Table | None, year: int | None) -> list[str | None]:
         if table is None or step.partitioning is not Partitioning.QUARTER:
             return [None if year is None else str(year)]
-        return list(self.engine.store.frame(table)[str(table.partition_column)].unique().sort())
+        quarters = self.engine.store.frame(table)[str(table.partition_column)].unique().sort()
+        # Without funds, an empty snapshot: the UI would otherwise warn of a missing asset at every launch.
+        today = self.engine.portfolio.today
+        return [*quarters] or [f"{today.year}Q{(today.month + 2) // 3}"]
 
 
 def check_result(by_year: Mapping[int | None, Verdict]) -> dg.AssetCheckResult:

@@ -1,6 +1,7 @@
 """The assets, jobs and schedules, as Dagster sees them."""
 
 from datetime import UTC, datetime
+from graphlib import TopologicalSorter
 
 import dagster as dg
 import pytest
@@ -49,6 +50,14 @@ def test_every_table_is_a_described_asset_with_a_blocking_gate(tmp_path):
         assert asset.description
         assert asset.metadata["dagster/column_schema"].columns
         assert graph.get_check_spec(dg.AssetCheckKey(asset.key, "schema")).blocking
+
+
+def test_the_stages_flow_one_way():
+    upstream = {step.group: set() for step in GRAPH.steps}
+    for step in GRAPH.steps:
+        upstream[step.group] |= {parent.group for parent in GRAPH.parents(step)} - {step.group}
+    order = list(TopologicalSorter(upstream).static_order())
+    assert order[-1] == "report"
 
 
 def test_a_year_of_consumption_feeds_the_reporting_years_whose_window_holds_it(tmp_path):
