@@ -37,28 +37,33 @@ class Execution:
         asked = [int(key) for key in keys] if step.is_yearly else []
         years: list[int | None] = [*asked] or [None]
         if WAREHOUSE in self.selected:
-            left_out = [
-                parent for parent in GRAPH.parents(step) if self.selected.isdisjoint(assets_of(parent))
-            ]
+            left_out = [parent for parent in GRAPH.parents(step) if not self._is_selected(parent)]
             yield from self.catch_up(GRAPH.upstream(left_out), asked)
-            built = yield from self._build(step, asked)
-            checked = self.session.engine.partitions(step, asked)
+            yield from self._build(step, asked)
+            current = self.session.engine.partitions(step, asked)
         else:
             quarters = keys if step.partitioning is Partitioning.QUARTER else None
-            built = yield from self._build(step, asked, only=years, quarters=quarters)
-            checked = years
+            yield from self._build(step, asked, only=years, quarters=quarters)
+            current = years
         for key in assets_of(step):
-            named = key in self.context.selected_asset_keys
-            self.reporter.log_built(step, [year for year in built if not (named and year in years)], [key])
+            yielded = years if key in self.context.selected_asset_keys else []
+            self.reporter.log_current(step, [year for year in current if year not in yielded], [key])
         yield from self.reporter.results(step, years)
-        yield from self.reporter.checks(self.reporter.stored_verdicts(step, checked))
+        yield from self.reporter.checks(self.reporter.stored_verdicts(step, current))
 
     def catch_up(self, steps: list[Step], asked: list[int]) -> Iterator[Result]:
         """Build stale steps that this run did not select, or cannot: a job has one kind of partition."""
-        for step in steps:
-            if step not in self.session.updated and (built := (yield from self._build(step, asked))):
-                self.reporter.log_built(step, built, assets_of(step))
-                yield from self.reporter.checks(self.reporter.stored_verdicts(step, built))
+        for step in (step for step in steps if step not in self.session.updated):
+            built = yield from self._build(step, asked)
+            # An unchanged step would look stale in the UI once this run has materialized its parent.
+            follows = not self._is_selected(step) and any(map(self._is_selected, GRAPH.parents(step)))
+            if built or (follows and not self.session.backend.shared):
+                current = self.session.engine.partitions(step, asked)
+                self.reporter.log_current(step, current, assets_of(step))
+                yield from self.reporter.checks(self.reporter.stored_verdicts(step, current))
+
+    def _is_selected(self, step: Step) -> bool:
+        return not self.selected.isdisjoint(assets_of(step))
 
     def _build(
         self,

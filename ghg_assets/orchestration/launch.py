@@ -1,5 +1,6 @@
 """Start jobs from the command line."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,7 @@ from ghg_assets.portfolio import Portfolio
 from ghg_assets.stages import GRAPH
 from ghg_assets.tables.calendar import CALENDAR
 
+INTERRUPTED = "The run was interrupted."
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
@@ -72,7 +74,7 @@ def _execute(
             )
     if not result.success:
         causes = dict.fromkeys(_cause(event) for event in result.all_events if event.is_step_failure)
-        said = "\n".join(causes) or "The run was interrupted."
+        said = "\n".join(causes) or INTERRUPTED
         raise UserError(f"{said}\nThe last warehouse is as it was.")
 
 
@@ -95,4 +97,7 @@ def _cause(event: dg.DagsterEvent) -> str:
     said = failure.user_failure_data
     if said and said.description and USER_ERROR in said.metadata:
         return said.description
+    # Ctrl+C arrives as an error of Dagster's, or of DuckDB's if a query was running.
+    if re.search("InterruptedError|KeyboardInterrupt|Query interrupted", failure.error_display_string):
+        return INTERRUPTED
     return f"Step {event.step_key} failed, which is a fault in ghg-assets:\n{failure.error_display_string}"

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import dagster as dg
 
-from ghg_assets import __version__
 from ghg_assets.orchestration.metadata import (
     asset_metadata,
     check_metadata,
@@ -28,7 +27,7 @@ def assets_of(step: Step) -> dict[dg.AssetKey, Table | None]:
 
 @dataclass
 class Reporter:
-    """What the run selected is yielded. What it built besides, to catch up, is logged."""
+    """What the run selected is yielded. What it brought up to date besides is logged."""
 
     context: dg.AssetExecutionContext
     engine: Engine
@@ -43,7 +42,7 @@ class Reporter:
                     data_version=dg.DataVersion(self._version(step, table, years)),
                 )
 
-    def log_built(self, step: Step, years: Years, keys: Iterable[dg.AssetKey]) -> None:
+    def log_current(self, step: Step, years: Years, keys: Iterable[dg.AssetKey]) -> None:
         if not years:
             return
         featured = featured_year(self.engine, years)
@@ -62,10 +61,8 @@ class Reporter:
         self, step: Step, key: dg.AssetKey, table: Table | None, year: int | None
     ) -> Iterator[dg.AssetMaterialization]:
         metadata = asset_metadata(self.engine, step, table, [year])
-        tags = {
-            "dagster/data_version": self._version(step, table, [year]),
-            "dagster/code_version": __version__,
-        }
+        # With no code version beside it, Dagster judges staleness by the order of events.
+        tags = {"dagster/data_version": self._version(step, table, [year])}
         for partition in self._partition_keys(step, table, year):
             yield dg.AssetMaterialization(key, None, metadata, partition, tags)
 
