@@ -21,6 +21,7 @@ from ghg_assets.warehouse.local import Connect, open_local
 from ghg_assets.warehouse.outputs import listed_outputs
 from ghg_assets.warehouse.reader import WAREHOUSE_FILE, read_warehouse
 from ghg_assets.warehouse.release import release
+from ghg_assets.warehouse.schema import is_prepared
 
 
 class Session:
@@ -59,8 +60,10 @@ class Session:
         from ghg_assets.audit.publish import freeze
 
         with self.backend.alone():
-            with read_warehouse(self.portfolio.out):
-                self.backend.rewind()
+            with read_warehouse(self.portfolio.out) as released:
+                if not is_prepared(released, GRAPH.tables):
+                    raise UserError("An earlier release wrote the warehouse. Run `ghg-assets run` first.")
+            self.backend.rewind()
             engine = self.engine = Engine(self.portfolio, self.backend.store, GRAPH)
             moved_on = bool(engine.stale_steps())
 

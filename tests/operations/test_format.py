@@ -9,7 +9,7 @@ from ghg_assets.errors import UserError
 from ghg_assets.stages import GRAPH
 from ghg_assets.tables.published import PUBLISHED
 from ghg_assets.warehouse import schema
-from tests.processes import assert_same_tables, query, refresh, released_tables, scope2
+from tests.processes import assert_same_tables, publish, query, refresh, released_tables, scope2
 
 
 def as_written_by_another_release(folder, *statements):
@@ -45,6 +45,8 @@ def test_a_migration_carries_published_years_over(published, monkeypatch):
 
 def test_other_tables_are_rebuilt_when_their_columns_change(published):
     as_written_by_another_release(published, "alter table inventory drop scope2_location_tco2e")
+    with pytest.raises(UserError, match="An earlier release"):
+        publish(published, 2018)
     refresh(published)
     assert scope2(published / "out") == [6, 6]
 
