@@ -34,10 +34,16 @@ def score_all(company: Company, answers: Sequence[Answer]) -> dict[str, Score]:
     return {number: measured.get(number) or maturity(number, answers) for number in indicators()["indicator"]}
 
 
+def _inputs_text(score: Score) -> str:
+    """To ten digits: the last few depend on the order in which rows were summed."""
+    rounded = json.loads(json.dumps(score.inputs), parse_float=lambda text: float(f"{float(text):.10g}"))
+    return json.dumps(rounded, ensure_ascii=False)
+
+
 def indicator_rows(scores: dict[str, dict[str, Score]]) -> pl.DataFrame:
     """Every entity's indicators, with the points that each earns and leaves."""
     rows = [
-        (entity, number, score.value, score.note, json.dumps(score.inputs, ensure_ascii=False))
+        (entity, number, score.value, score.note, _inputs_text(score))
         for entity, own in scores.items()
         for number, score in own.items()
     ]

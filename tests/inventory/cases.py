@@ -6,6 +6,7 @@ import polars as pl
 
 from ghg_assets.pipeline.context import Context
 from ghg_assets.pipeline.engine import Engine
+from ghg_assets.pipeline.ledger import UNFINISHED
 from ghg_assets.warehouse.store import Store
 from tests import support
 
@@ -60,7 +61,7 @@ def copy_of(results):
 def rebuild(results, table):
     """Build a table's 2019 once more, in a copy of the warehouse."""
     engine = copy_of(results).engine
-    engine.ledger.forget(engine.graph.maker[table], 2019)
+    engine.ledger.mark(engine.graph.maker[table], 2019, UNFINISHED)
     engine.build(engine.graph.maker[table], 2019)
 
 
