@@ -50,7 +50,7 @@ counted as (
 
 select
     row_number() over (
-        order by tco2e_at_stake desc nulls last, account_id asc, start_date asc, finding asc
+        order by round(tco2e_at_stake, 9) desc nulls last, account_id asc, start_date asc, finding asc
     ) as rank,
     account_id,
     property_id,
